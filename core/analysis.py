@@ -1,0 +1,138 @@
+"""One page and everything that can be asked about it."""
+
+from functools import cached_property
+
+import cv2
+
+from core import blist, layout, notices, overlay, rectify, removal, segments
+from core.frame import Frame
+from core.lengths.estimators import ESTIMATORS
+from core.lengths.survey import Survey, survey_page
+from core.methods.table import METHODS
+from core.model import Floats, Image, Notice, Page, ReferenceLengths, Staff
+from core.options import Options
+from core.polyline import simplify
+from core.sheet import Sheet
+
+
+class Analysis:
+    """Computes each stage when it is first asked for, and once.
+
+    `staves`, `sheet` and `warp` are in upright coordinates, and `frame` leads back from those. Images and
+    `polylines` are in the coordinates of the page as it was sent.
+    """
+
+    def __init__(self, page: Page, options: Options | None = None) -> None:
+        self.page = page
+        self.options = options or Options()
+
+    @cached_property
+    def gray(self) -> Image:
+        pixels = self.page.pixels
+        return pixels if pixels.ndim == 2 else cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY)
+
+    @cached_property
+    def survey(self) -> Survey:
+        return survey_page(self.gray, self.options.line_distance)
+
+    @cached_property
+    def _level_frame(self) -> Frame:
+        """A frame in which the staves run across, though perhaps upside down. It needs no search."""
+        survey = self.survey
+        return Frame(self.page.width, self.page.height, 90 if survey.sideways else 0, survey.negative)
+
+    @cached_property
+    def frame(self) -> Frame:
+        return self._level_frame
+
+    @cached_property
+    def lengths(self) -> ReferenceLengths | None:
+        estimator = self.options.estimator or METHODS[self.options.method].estimator
+        if estimator == "auto" or self.options.line_distance:
+            return self.survey.lengths
+        return ESTIMATORS[estimator](self._level_frame.to_upright(self.gray))
+
+    @cached_property
+    def sheet(self) -> Sheet:
+        upright = self.frame.to_upright(self.gray)
+        return Sheet(upright, self.lengths, self.page.bitonal, self.options.lines_per_staff)
+
+    @cached_property
+    def staves(self) -> list[Staff]:
+        """In reading order."""
+        return layout.reading_order(METHODS[self.options.method].find(self.sheet))
+
+    @cached_property
+    def polylines(self) -> list[list[Floats]]:
+        """For each staff and each of its lines, points of shape (n, 2)."""
+        return [[self.frame.points_back(simplify(line)) for line in staff.lines] for staff in self.staves]
+
+    @property
+    def skew_degrees(self) -> float:
+        """Clockwise. From the staves once they have been asked for, else from the survey."""
+        staves = vars(self).get("staves")
+        return layout.skew_degrees(staves) if staves else self.survey.skew_degrees
+
+    @property
+    def notices(self) -> list[Notice]:
+        """Warnings about the stages that have been computed so far."""
+        done = vars(self)
+        return [*self.page.notices, *notices.collect(done.get("survey"), done.get("staves"))]
+
+    def ssp_mask(self) -> Image:
+        sheet = self.sheet
+        return self.frame.turn_back(sheet.gray_ssp if self.options.domain == "gray" else sheet.binary_ssp)
+
+    def binarized(self) -> Image:
+        sheet = self.sheet
+        if self.options.threshold == "global":
+            return self.frame.turn_back(sheet.binary)
+        return self.frame.turn_back(blist.binarize(sheet.gray, sheet.column_thresholds))
+
+    @cached_property
+    def _upright_pixels(self) -> Image:
+        pixels = self.page.pixels
+        return self.sheet.gray if pixels.ndim == 2 else self.frame.to_upright(pixels)
+
+    @cached_property
+    def _removal(self) -> removal.Removal:
+        color = self._upright_pixels if self.page.pixels.ndim == 3 else None
+        return removal.Removal(self.sheet, self.staves, color, self.options.removal)
+
+    def staff_mask(self) -> Image:
+        return self.frame.turn_back(self._removal.mask())
+
+    @property
+    def removed_is_binary(self) -> bool:
+        return self.options.output == "binary" or (self.options.output is None and self.page.bitonal)
+
+    def staff_removed(self) -> Image:
+        output, frame = self.options.output, self.frame
+        if output == "binary":
+            return frame.turn_back(self._removal.symbols())
+        pixels = self.sheet.gray if output == "gray" else self._upright_pixels
+        cleaned = frame.turn_back(frame.retone(self._removal.erase(pixels)))
+        return cv2.cvtColor(cleaned, cv2.COLOR_GRAY2RGB) if output == "color" and cleaned.ndim == 2 else cleaned
+
+    @cached_property
+    def warp(self) -> rectify.Warp:
+        if self.options.using == "projection":
+            return rectify.warp_from_projections(self.sheet)
+        return rectify.warp_from_staves(self.staves, self.sheet.gray.shape)
+
+    def rectified(self) -> Image:
+        return self.frame.retone(self.warp.apply(self._upright_pixels))
+
+    def staff_crops(self) -> list[Image]:
+        pixels, distance = self._upright_pixels, self.options.crop_line_distance
+        return [self.frame.retone(rectify.crop_staff(pixels, staff, distance)) for staff in self.staves]
+
+    @cached_property
+    def segments(self) -> list[segments.Segment]:
+        """In the coordinates of the page as it was sent."""
+        return segments.segment(self.sheet, self.staves, self.options.filter, self.frame)
+
+    def overlay(self) -> Image:
+        if self.options.draw == "segments":
+            return overlay.draw_segments(self.page.pixels, self.segments)
+        return overlay.draw_lines(self.page.pixels, self.polylines)

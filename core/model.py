@@ -1,0 +1,98 @@
+"""The values that pass between stages. Lengths are pixels; pixel centres lie on integers."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# 8-bit and C-contiguous: (height, width) for gray levels and for masks of 0 and 255, (height, width, 3) for RGB.
+Image = NDArray[Any]
+Floats = NDArray[Any]
+Ints = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that the caller should know about a result."""
+
+    code: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    """One decoded page, as a viewer shows it."""
+
+    pixels: Image
+    bitonal: bool = False  # gray, with no values but 0 and 255
+    dpi: tuple[float, float] | None = None  # across and down
+    number: int = 1
+    count: int = 1  # pages in the file
+    pdf_scale: float | None = None  # pixels for each PDF point
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def height(self) -> int:
+        return self.pixels.shape[0]
+
+    @property
+    def width(self) -> int:
+        return self.pixels.shape[1]
+
+
+@dataclass(frozen=True)
+class ReferenceLengths:
+    """The thickness of a staff line, and the white space between two."""
+
+    staffline_height: float
+    staffspace_height: float
+
+    @property
+    def line_distance(self) -> float:
+        return self.staffline_height + self.staffspace_height
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """The smoothed centre of one staff line: `y[i]` (float32) is its row at column `start + i`."""
+
+    start: int
+    y: Floats
+
+    @property
+    def stop(self) -> int:
+        """One past the last column."""
+        return self.start + len(self.y)
+
+    @property
+    def x(self) -> Ints:
+        return np.arange(self.start, self.stop)
+
+    def at(self, columns: Floats) -> Floats:
+        """The rows at `columns`; level beyond the line's ends."""
+        return np.interp(columns, self.x, self.y)
+
+
+@dataclass(frozen=True, eq=False)
+class Staff:
+    """Lines from top to bottom. Their ends may differ.
+
+    A one-line staff has no distance of its own: it carries the page's, or one judged from its barlines.
+    """
+
+    lines: tuple[Line, ...]
+    line_distance: float
+    confidence: float  # 0 to 1
+
+    @property
+    def start(self) -> int:
+        return min(line.start for line in self.lines)
+
+    @property
+    def stop(self) -> int:
+        return max(line.stop for line in self.lines)
+
+    def middle(self, columns: Floats) -> Floats:
+        """The mean row of the lines at `columns`."""
+        return np.mean([line.at(columns) for line in self.lines], axis=0)
