@@ -1,0 +1,66 @@
+"""Writing PNG: one cheap filter and ISA-L's deflate, in bands that stay in the processor's cache."""
+
+import struct
+from collections.abc import Iterator
+
+import numpy as np
+from isal import isal_zlib
+
+from core.model import Image
+
+PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+METRES_PER_INCH = 0.0254
+
+_BAND_BYTES = 1 << 18  # of pixels; a band and its filtered copy fit in a core's level 2 cache
+_LEVEL = 1  # ISA-L's level 0 has fixed Huffman tables, which suit photographs badly
+_GRAY, _RGB = 0, 2  # PNG's colour types
+_NONE, _SUB = 0, 1  # PNG's row filters
+
+
+def encode_png(image: Image, *, one_bit: bool = False, dpi: tuple[float, float] | None = None) -> bytes:
+    """A gray (height, width) or RGB (height, width, 3) image as PNG.
+
+    With `one_bit`, a gray image is stored as black where it is 0 and as white elsewhere.
+    """
+    if one_bit and image.ndim != 2:
+        raise ValueError("only a gray image can be stored in one bit")
+    height, width = image.shape[:2]
+    color_type = _GRAY if image.ndim == 2 else _RGB
+    header = struct.pack(">IIBBBBB", width, height, 1 if one_bit else 8, color_type, 0, 0, 0)
+    parts = [PNG_SIGNATURE, *_chunk(b"IHDR", header)]
+    if dpi:
+        across, down = (round(value / METRES_PER_INCH) for value in dpi)
+        parts += _chunk(b"pHYs", struct.pack(">IIB", across, down, 1))
+    for data in filter(None, _deflated(image, one_bit)):
+        parts += _chunk(b"IDAT", data)
+    return b"".join([*parts, *_chunk(b"IEND", b"")])
+
+
+def _chunk(kind: bytes, body: bytes) -> list[bytes]:
+    checksum = isal_zlib.crc32(body, isal_zlib.crc32(kind))
+    return [struct.pack(">I4s", len(body), kind), body, struct.pack(">I", checksum)]
+
+
+def _deflated(image: Image, one_bit: bool) -> Iterator[bytes]:
+    deflater = isal_zlib.compressobj(_LEVEL)
+    step = max(1, _BAND_BYTES // image[0].size)
+    for top in range(0, len(image), step):
+        band = image[top : top + step]
+        yield deflater.compress((_packed(band) if one_bit else _differenced(band)).data)
+    yield deflater.flush()
+
+
+def _packed(band: Image) -> Image:
+    """Unfiltered rows of eight pixels to the byte, each after its filter byte."""
+    return np.insert(np.packbits(band, axis=1), 0, _NONE, axis=1)
+
+
+def _differenced(band: Image) -> Image:
+    """Rows in which each sample is less its left neighbour, each after its filter byte."""
+    channels = band[0, 0].size
+    samples = band.reshape(len(band), -1)
+    rows = np.empty((len(band), 1 + samples.shape[1]), np.uint8)
+    rows[:, 0] = _SUB
+    rows[:, 1 : 1 + channels] = samples[:, :channels]
+    np.subtract(samples[:, channels:], samples[:, :-channels], out=rows[:, 1 + channels :])
+    return rows
