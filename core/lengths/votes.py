@@ -1,0 +1,98 @@
+"""Places where four thin, evenly spaced lines cross a column. Each is a vote for its line distance."""
+
+import numpy as np
+
+from core.jit import kernel
+from core.model import Floats, Image
+
+COLUMN, TOP, DISTANCE, WEIGHT = range(4)  # the fields of a vote
+GAPS = 3  # between the lines of one vote
+
+SAMPLED_COLUMNS = 48
+_PROBE_WIDTH = 3  # px; three such probes lie side by side, and a line must show in all
+_RIDGE_REACH = 2  # px from a line's centre to the paper beside it
+_FAINTEST = 1.5  # gray levels
+_UNEVENNESS = 0.25  # of the mean gap: hand-ruled lines differ this much
+_LONGEST_GAP = 26.0  # px; wider gaps vote at the next coarser size
+_FINEST_GAP = 4.0  # px, at full size
+_COARSE_GAP = 8.0  # px, at reduced sizes: whole staves and rows of text are too thick to be lines this far apart
+_SMALLEST_SIDE = 24  # px that four lines need
+
+
+@kernel
+def _ridges(probes: Floats, strength: Floats, rows: Floats) -> int:
+    """Fill `strength` and `rows` with the thin dark lines that cross all three `probes`; count them."""
+    height, reach, count = probes.shape[1], _RIDGE_REACH, 0
+    middle = probes[1]
+    for y in range(reach + 1, height - reach - 1):
+        depth = min(middle[y - reach], middle[y + reach]) - middle[y]
+        if depth < _FAINTEST or middle[y] > middle[y - 1] or middle[y] >= middle[y + 1]:
+            continue
+        for side in range(0, 3, 2):
+            probe, best = probes[side], np.float32(0)
+            for row in range(y - 1, y + 2):
+                best = max(best, min(probe[row - reach], probe[row + reach]) - probe[row])
+            depth = min(depth, best)
+        if depth >= _FAINTEST:
+            above, below = middle[y - 1] - middle[y], middle[y + 1] - middle[y]
+            rows[count], strength[count] = y + 0.5 * (above - below) / (above + below), depth
+            count += 1
+    return count
+
+
+@kernel
+def _chains(strength: Floats, rows: Floats, count: int, shortest: float, out: Floats) -> int:
+    """Write a vote for each ridge that heads an even chain with only much weaker ridges between its links."""
+    found = 0
+    for first in range(count):
+        weakest, clutter, last, links = strength[first], 0.0, first, 0
+        low, high = _LONGEST_GAP, 0.0
+        for other in range(first + 1, count):
+            gap = rows[other] - rows[last]
+            if gap > _LONGEST_GAP or links == GAPS:
+                break
+            if strength[other] < 0.4 * weakest:
+                clutter = max(clutter, strength[other])
+                continue
+            weakest, low, high = min(weakest, strength[other]), min(low, gap), max(high, gap)
+            last, links = other, links + 1
+        distance = (rows[last] - rows[first]) / GAPS
+        if links == GAPS and distance >= shortest and high - low < _UNEVENNESS * distance:
+            evenness = 1 - (high - low) / (_UNEVENNESS * distance)
+            out[found, TOP], out[found, DISTANCE] = rows[first], distance
+            out[found, WEIGHT] = distance * evenness * np.sqrt(max(weakest - clutter - _FAINTEST, 0.0))
+            found += 1
+    return found
+
+
+def _probes(image: Image) -> tuple[Floats, Floats]:
+    """The sampled columns, and the three probes at each: shape (columns, 3, height)."""
+    span = 3 * _PROBE_WIDTH
+    count = min(SAMPLED_COLUMNS, image.shape[1] // span)
+    lefts = ((np.arange(count) + 0.5) * (image.shape[1] - span) / count).astype(np.intp)
+    pixels = image.T[lefts[:, None] + np.arange(span)].reshape(count, 3, _PROBE_WIDTH, -1)
+    sums = np.ascontiguousarray(pixels).sum(axis=2, dtype=np.uint16)
+    return lefts + span // 2, np.multiply(sums, 1 / _PROBE_WIDTH, dtype=np.float32)
+
+
+def cast_votes(pyramid: list[Image]) -> Floats:
+    """Votes of shape (n, 4) in full-size pixels, by dark and by light lines, from a page and its halvings."""
+    votes = [np.empty((0, 4), np.float32)]
+    for level, image in enumerate(pyramid):
+        if min(image.shape) < _SMALLEST_SIDE:
+            break
+        columns, probes = _probes(image)
+        strength, rows = np.empty((2, image.shape[0]), np.float32)
+        out, filled = np.empty((len(columns) * image.shape[0], 4), np.float32), 0
+        for signed in (probes, -probes):
+            for column, probe in zip(columns.tolist(), signed, strict=True):
+                count = _ridges(probe, strength, rows)
+                found = _chains(strength, rows, count, _COARSE_GAP if level else _FINEST_GAP, out[filled:])
+                out[filled : filled + found, COLUMN] = column
+                filled += found
+        out = out[:filled]
+        out[:, :DISTANCE] = (out[:, :DISTANCE] + 0.5) * 2**level - 0.5
+        out[:, DISTANCE] *= 2**level
+        out[:, WEIGHT] *= image.shape[1] * 2**level / len(columns)  # the width that a column stands for
+        votes.append(out[out[:, WEIGHT] > 0])
+    return np.concatenate(votes)

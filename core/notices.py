@@ -1,0 +1,27 @@
+"""Warnings about how far a page's results can be trusted."""
+
+from core.lengths.survey import Survey
+from core.model import Notice, Staff
+
+COARSE_DISTANCE = 8.0  # px: below it, lines blur into the symbols
+DOUBTFUL_CONFIDENCE = 0.6
+
+
+def collect(survey: Survey | None, staves: list[Staff] | None) -> list[Notice]:
+    """Either argument is None if that stage was not needed."""
+    notices = []
+    if staves:
+        distances = [staff.line_distance for staff in staves]
+    else:
+        distances = [survey.lengths.line_distance] if staves is None and survey and survey.lengths else []
+    if distances and min(distances) < COARSE_DISTANCE:
+        message = (
+            f"The staff lines are only {min(distances):.1f} px apart. Below {COARSE_DISTANCE:g} px they blur "
+            "into the symbols; scan at a higher resolution if you can."
+        )
+        notices.append(Notice("low_resolution", message))
+    doubtful = [str(n) for n, staff in enumerate(staves or [], 1) if staff.confidence < DOUBTFUL_CONFIDENCE]
+    if doubtful:
+        message = f"Staves with a confidence below {DOUBTFUL_CONFIDENCE} need a look: {', '.join(doubtful)}."
+        notices.append(Notice("doubtful_staves", message))
+    return notices
