@@ -1,0 +1,153 @@
+"""Pages of real notation: Verovio engraves, and resvg rasterises everything but the staff lines."""
+
+import re
+from dataclasses import replace
+from functools import cache
+from xml.etree import ElementTree
+
+import cv2
+import numpy as np
+import resvg_py
+import verovio
+from PIL import Image, ImageDraw, ImageFont
+
+from tests.scores.music import compose
+from tests.scores.ruling import MARGIN, draw_lines, level_staff, usual_thickness
+from tests.scores.score import blank
+
+SVG = "{http://www.w3.org/2000/svg}"
+HREF = "{http://www.w3.org/1999/xlink}href"
+UNITS = 180  # of Verovio's drawing, in one line distance; its options count in tens of these
+MEASURE_WIDTH = 15  # line distances
+LYRIC_SIZE = 1.9  # line distances
+
+_KIND_OF_GLYPH = {
+    "E0A2": "whole",
+    "E0A3": "half",
+    "E0A4": "black",
+    "E260": "flat",
+    "E261": "natural",
+    "E262": "sharp",
+}
+_KIND_OF_CLASS = {
+    "stem": "stem", "flag": "flag", "beam": "beam", "rest": "rest", "clef": "clef", "meterSig": "meter",
+    "slur": "slur", "tie": "tie", "ledgerLines": "ledger", "artic": "dot", "barLine": "barline",
+    "system": "barline", "grpSym": "brace", "syl": "lyric",
+}  # fmt: skip
+KINDS = frozenset([*_KIND_OF_GLYPH.values(), *_KIND_OF_CLASS.values()])  # whole, half and black are noteheads
+
+
+def engrave(
+    seed=0,
+    *,
+    line_distance=16.0,
+    systems=2,
+    lines=5,
+    width=None,
+    thickness=None,
+    lyrics=False,
+    font="Leipzig",
+):
+    """Random music, black on white and anti-aliased, on a page as high as it needs.
+
+    `lines` is the number of lines in a staff, or a tuple of them for a system of several staves. `width` is in
+    pixels: by default 50 line distances. `font` may also be Bravura, Gootville, Leland or Petaluma (handwriting).
+    """
+    width = width or round(50 * line_distance)
+    measures = max(1, int((width / line_distance - 2 * MARGIN - 8) / MEASURE_WIDTH))
+    music = compose(seed, lines if isinstance(lines, tuple) else (lines,), systems, measures, lyrics)
+    root = _layout(music, width / line_distance, font)
+    scale = line_distance / UNITS
+    height = round(float(root.get("viewBox").split()[3]) * 10 * scale)
+    root.attrib.update(width=str(width), height=str(height), viewBox=f"0 0 {width} {height}")
+    root.find(f"{SVG}svg").set("viewBox", f"0 0 {width / scale} {height / scale}")
+
+    def to_pixels(units):
+        return (float(units) + MARGIN * UNITS) * scale - 0.5
+
+    staves = tuple(_take_staves(root, to_pixels, line_distance))
+    page = replace(blank(width, height), staves=staves, thickness=thickness or usual_thickness(line_distance))
+    return draw_lines(_draw_symbols(page, root, to_pixels, LYRIC_SIZE * line_distance))
+
+
+@cache
+def _toolkit():
+    verovio.enableLog(verovio.LOG_OFF)
+    return verovio.toolkit()
+
+
+def _layout(music, width, font):
+    options = {f"pageMargin{side}": MARGIN * UNITS // 10 for side in ("Top", "Bottom", "Left", "Right")}
+    options |= {"pageWidth": round(width * UNITS / 10), "pageHeight": 60000, "adjustPageHeight": True}
+    options |= {"header": "none", "footer": "none", "breaks": "encoded", "minLastJustification": 0}
+    toolkit = _toolkit()
+    toolkit.setOptions(options | {"font": font, "svgViewBox": True, "spacingStaff": 9})
+    toolkit.loadData(music)
+    return ElementTree.fromstring(toolkit.renderToSVG(1))
+
+
+def _class(element):
+    return (element.get("class") or " ").split(" ")[0]
+
+
+def _groups(parent, name):
+    return [group for group in parent.iter(f"{SVG}g") if _class(group) == name]
+
+
+def _take_staves(root, to_pixels, line_distance):
+    """Cut the staff lines, which come measure by measure, out of the drawing."""
+    for system in _groups(root, "system"):
+        ends = {}
+        for staff in _groups(system, "staff"):
+            paths = staff.findall(f"{SVG}path")
+            numbers = np.array(
+                [[to_pixels(n) for n in re.findall(r"[-\d.]+", path.get("d"))] for path in paths]
+            )
+            ends.setdefault(tuple(numbers[:, 1]), []).extend(numbers[0, ::2])
+            for path in paths:
+                staff.remove(path)
+        for rows, columns in ends.items():
+            yield level_staff(int(np.ceil(min(columns))), int(max(columns)) + 1, rows, line_distance)
+
+
+def _shapes(group):
+    """Each drawn element below `group`, with its kind."""
+    for element in group:
+        if element.tag == f"{SVG}g":
+            yield from _shapes(element)
+        elif kind := _KIND_OF_GLYPH.get(element.get(HREF, "")[1:5]) or _KIND_OF_CLASS.get(_class(group)):
+            yield element, kind
+
+
+def _rasterise(root, **options):
+    svg = ElementTree.tostring(root, encoding="unicode")
+    png = resvg_py.svg_to_bytes(svg_string=svg, skip_system_fonts=True, **options)
+    return cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_UNCHANGED)
+
+
+def _draw_symbols(page, root, to_pixels, lyric_size):
+    """Each shape is painted in a colour that spells its label."""
+    shapes = list(_shapes(root.find(f"{SVG}svg")))
+    for label, (element, _) in enumerate(shapes, 1):
+        element.attrib.update(dict.fromkeys(("fill", "color"), f"#{label:06x}"))
+    ink = _rasterise(root)[..., 3].copy()
+    crisp = _rasterise(root, shape_rendering="crisp_edges").astype(np.uint16)
+    labels = crisp[..., 0] + 256 * crisp[..., 1]
+    font = ImageFont.load_default(
+        lyric_size
+    )  # Pillow's own, so that pages don't depend on the system's fonts
+    for label, (element, _) in enumerate(shapes, 1):
+        if element.tag == f"{SVG}text":
+            x, y = (round(to_pixels(element.get(axis))) for axis in "xy")
+            _write(ink, labels, label, "".join(element.itertext()).strip(), x, y, font)
+    labels = np.where(labels > 0, labels, cv2.dilate(labels, np.ones((3, 3), np.uint8)))
+    return replace(page, symbol_ink=ink, labels=labels, kinds=tuple(kind for _, kind in shapes))
+
+
+def _write(ink, labels, label, text, x, y, font):
+    left, top, right, bottom = font.getbbox(text, anchor="ls")
+    place = np.s_[y + top : y + bottom, x + left : x + right]
+    letters = Image.new("L", ink[place].shape[::-1])
+    ImageDraw.Draw(letters).text((-left, -top), text, fill=255, font=font, anchor="ls")
+    ink[place] = np.maximum(ink[place], letters)
+    labels[place][np.asarray(letters) > 0] = label
