@@ -1,0 +1,54 @@
+"""The page in RGB with what was found drawn on it. All coordinates are those of the page as it was sent."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import cv2
+import numpy as np
+
+from core.model import Floats, Image
+from core.segments import Segment
+
+# Saturated enough to show on black ink and on parchment; neighbours differ in hue and in lightness.
+_STAFF_COLORS = ((230, 25, 75), (0, 110, 255), (0, 170, 70), (255, 130, 0), (170, 40, 230), (0, 185, 200))
+_LEVEL_COLORS = {"band": (0, 110, 255), "column": (0, 170, 70), "piece": (230, 25, 75)}
+_PEN_PER_LINE_DISTANCE = 1 / 7  # about as wide as a printed staff line
+_PEN_PER_PAGE_SIDE = 1 / 1500  # still shows when the whole page is fitted to a screen
+_FRACTION_BITS = 4  # OpenCV takes fractional points in fixed point
+
+
+def draw_lines(pixels: Image, polylines: Sequence[Sequence[Floats]]) -> Image:
+    """Draw each staff's lines, given as points of shape (n, 2), in a colour of its own."""
+    canvas = _rgb_copy(pixels)
+    distances = [_distance(*lines[:2]) for lines in polylines if len(lines) > 1]
+    width = np.median(distances) * _PEN_PER_LINE_DISTANCE if distances else _page_pen(pixels)
+    for lines, color in zip(polylines, cycle(_STAFF_COLORS)):
+        points = [np.rint(line * 2**_FRACTION_BITS).astype(np.int32) for line in lines]
+        cv2.polylines(canvas, points, False, color, max(1, int(width)), cv2.LINE_8, _FRACTION_BITS)
+    return canvas
+
+
+def draw_segments(pixels: Image, segments: Sequence[Segment]) -> Image:
+    """Draw bands in blue, columns in green and pieces in red."""
+    canvas = _rgb_copy(pixels)
+    width = _page_pen(pixels)
+    while segments:
+        for segment in segments:
+            pen = width if segment.level == "band" else width // 2
+            cv2.rectangle(canvas, segment.bbox, _LEVEL_COLORS[segment.level], max(1, pen))
+        segments = [child for segment in segments for child in segment.children]
+    return canvas
+
+
+def _rgb_copy(pixels: Image) -> Image:
+    return cv2.cvtColor(pixels, cv2.COLOR_GRAY2RGB) if pixels.ndim == 2 else pixels.copy()
+
+
+def _page_pen(pixels: Image) -> int:
+    return round(max(pixels.shape[:2]) * _PEN_PER_PAGE_SIDE)
+
+
+def _distance(first: Floats, second: Floats) -> float:
+    """How far `second` starts from the chord of `first`, whichever way the lines run."""
+    (run, rise), (across, down) = first[-1] - first[0], second[0] - first[0]
+    return float(abs(run * down - rise * across) / max(np.hypot(run, rise), 1))

@@ -1,0 +1,71 @@
+"""One staff as a straight image of its own."""
+
+import math
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from core.model import Floats, Image, Staff
+from core.rectify.spine import Spine, continued, rotation, transform
+from core.rectify.warp import Warp, grid_step, nodes
+
+_LEDGER_ROOM = 4.0  # line distances above and below: a note on the third ledger line, or a stem's length
+_END_ROOM = 1.0  # line distances before and after: a final barline, or a clef that overhangs
+_MAX_PIXELS = 16_000_000  # of an enlarged crop; a staff across A4 at a line distance of 100 px has 12 million
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """A staff turned level: the curves just above and below its outer lines, sampled at the same `x`."""
+
+    back: Floats  # the matrix from the level plane to the page
+    x: Floats
+    top: Floats
+    bottom: Floats
+    line_distance: float
+    line_rows: Floats  # pixels below the top line
+
+    @classmethod
+    def of(cls, staff: Staff) -> "Strip":
+        spine = Spine.of(staff)
+        turn, half = rotation(spine.angle), spine.line_distance / 2
+        x = np.maximum.accumulate(transform(turn, spine.curve(0))[:, 0])
+        top, bottom = (
+            continued(x, transform(turn, spine.curve(offset)))
+            for offset in (spine.offsets.min() - half, spine.offsets.max() + half)
+        )
+        foreshortening = math.cos(spine.angle)
+        rows = (spine.offsets - spine.offsets.min()) * foreshortening
+        return cls(turn.T, x, top, bottom, spine.line_distance * foreshortening, rows)
+
+    def size(self, above: float, below: float, scale: float) -> tuple[int, int]:
+        """The width and height of the image that `warp` gives."""
+        width = np.ptp(self.x) + 2 * _END_ROOM * self.line_distance
+        return round(width * scale) + 1, round((above + self.line_rows.max() + below) * scale) + 1
+
+    def warp(self, above: float, below: float, scale: float = 1.0) -> Warp:
+        """The staff with `above` and `below` page pixels of room; its top line is on row `above * scale`."""
+        width, height = self.size(above, below, scale)
+        distance = self.line_distance
+        step = grid_step(distance * scale, width, height)
+        x = self.x[0] - _END_ROOM * distance + nodes(width, step) / scale
+        share = (nodes(height, step) / scale - above + distance / 2) / (self.line_rows.max() + distance)
+        top, bottom = (continued(x, np.stack([self.x, edge], axis=-1)) for edge in (self.top, self.bottom))
+        y = top + share[:, None] * (bottom - top)
+        return Warp(transform(self.back, np.stack(np.broadcast_arrays(x, y), axis=-1)), step, width, height)
+
+
+def crop_staff(pixels: Image, staff: Staff, line_distance: float | None = None) -> Image:
+    """The staff straight and level, gray or RGB as `pixels` is, at `line_distance` or else at its own."""
+    strip = Strip.of(staff)
+    room = _LEDGER_ROOM * strip.line_distance
+    largest = max(1, math.sqrt(_MAX_PIXELS / math.prod(strip.size(room, room, 1))))
+    scale = min(line_distance / strip.line_distance, largest) if line_distance else 1.0
+    warp = strip.warp(room, room, scale)
+    if scale >= 1:
+        return warp.apply(pixels)
+    # Each pixel of a smaller crop is the mean of a square of samples that lie at most a page pixel apart.
+    samples = math.ceil(1 / scale)
+    fine = warp.resized(warp.width * samples, warp.height * samples).apply(pixels, cv2.INTER_LINEAR)
+    return cv2.resize(fine, (warp.width, warp.height), interpolation=cv2.INTER_AREA)

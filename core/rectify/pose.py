@@ -1,0 +1,63 @@
+"""How the page lies before the camera: its rotation, and the keystone that its margins show."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from core.model import Floats
+from core.rectify.spine import Spine, rotation, transform
+
+_MARGIN_TOLERANCE = 0.75  # line distances that a staff's end may lie off its margin
+_MIN_MARGIN_STAVES = 3  # any two ends are in line
+_MIN_MARGIN_SHARE = 0.6  # of the outermost ends; the rest may be indented or cut short
+_MAX_MARGIN_SLOPE = 0.35  # about 20 degrees; ends that lean more form a staircase, not a margin
+_MAX_MARGIN_ENDS = 40  # tried in pairs, so their number is bounded
+_MIN_LEAN = 0.5  # line distances over a margin's length; less is noise in where the lines end
+_DEPTH_RANGE = (0.6, 1.6)  # of the page's corners over its middle; beyond it the margins are not believed
+
+
+def level_plane(spines: Sequence[Spine], corners: Floats) -> Floats:
+    """The 3 x 3 matrix that turns the staves level on the whole, and both margins upright if both show."""
+    angles, lengths = np.array([(spine.angle, np.ptp(spine.x)) for spine in spines]).T
+    turn = rotation(float(np.quantile(angles, 0.5, weights=lengths, method="inverted_cdf")))
+    ends = transform(turn, np.array([spine.curve(0)[[0, -1]] for spine in spines]))
+    distance = float(np.median([spine.line_distance for spine in spines]))
+    starts, stops = ends[:, 0], ends[:, 1]
+    # On a page of several columns, only the outer ones touch the margins.
+    left = _margin(starts[starts[:, 0] < stops[:, 0].min()], distance)
+    right = _margin(stops[stops[:, 0] > starts[:, 0].max()], distance)
+    if left is None or right is None:
+        return turn
+    middle = ends.mean(axis=(0, 1))
+    if max(abs(left[0]), abs(right[0])) * np.ptp(ends[..., 1]) < _MIN_LEAN * distance:
+        return turn
+    plane = _keystone(left, right, middle) @ turn
+    depths = corners @ plane[2, :2] + plane[2, 2]
+    return plane if _DEPTH_RANGE[0] < depths.min() and depths.max() < _DEPTH_RANGE[1] else turn
+
+
+def _margin(ends: Floats, distance: float) -> Floats | None:
+    """(slope, intercept) of the line x = slope * y + intercept on which most of `ends` lie, if there is one."""
+    if len(ends) < _MIN_MARGIN_STAVES:
+        return None
+    x, y = ends[:: len(ends) // _MAX_MARGIN_ENDS + 1].T
+    first, second = np.nonzero(y[:, None] > y + distance)
+    if not len(first):
+        return None
+    slopes = (x[first] - x[second]) / (y[first] - y[second])
+    errors = np.abs(x[first, None] + slopes[:, None] * (y - y[first, None]) - x) / (
+        _MARGIN_TOLERANCE * distance
+    )
+    on_line = errors[np.minimum(errors, 1).sum(axis=1).argmin()] < 1
+    if on_line.sum() < max(_MIN_MARGIN_STAVES, _MIN_MARGIN_SHARE * len(x)):
+        return None
+    line = np.polyfit(y[on_line], x[on_line], 1)
+    return line if abs(line[0]) < _MAX_MARGIN_SLOPE else None
+
+
+def _keystone(left: Floats, right: Floats, middle: Floats) -> Floats:
+    """The matrix that makes both margins vertical, keeps rows level, and keeps the scale at `middle`."""
+    left_x, right_x = np.polyval(left, middle[1]), np.polyval(right, middle[1])
+    widening = (right[0] - left[0]) / max(right_x - left_x, 1)
+    centred = np.array([[1, 0, -left_x], [0, 1, -middle[1]], [0, 0, 1]])
+    return np.array([[1, -left[0], 0], [0, 1, 0], [0, widening, 1]]) @ centred

@@ -1,0 +1,21 @@
+"""Cutting a profile into regions, with Marinai and Nesi's cut tolerance and merging."""
+
+import numpy as np
+
+from core.model import Ints
+
+
+def runs(inside: Ints) -> Ints:
+    """The stretches where `inside` is true, of shape (n, 2): first index, and one past the last."""
+    return np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2)
+
+
+def cut(inside: Ints, tolerance: float, merging: float) -> Ints:
+    """Runs widened by `tolerance` pixels each way; those that then overlap by more than `merging` are one."""
+    regions = runs(inside)
+    if not len(regions):
+        return regions
+    overlaps = 2 * tolerance - (regions[1:, 0] - regions[:-1, 1])
+    apart = overlaps <= merging
+    starts, stops = regions[np.r_[True, apart], 0], regions[np.r_[apart, True], 1]
+    return np.clip(np.stack([starts - round(tolerance), stops + round(tolerance)], axis=-1), 0, len(inside))
