@@ -1,0 +1,82 @@
+"""Strong staff pixels: runs of ink as high as a staff line, next to a run of paper as high as a staff space.
+
+Rebelo and Cardoso, "Staff line detection and removal in the grayscale domain", section IV-A.
+"""
+
+import math
+
+import cv2
+import numpy as np
+
+from core.model import Image, ReferenceLengths
+
+LINE_TOLERANCE = 0.25  # of the line's thickness, which varies along a printed line
+SPACE_TOLERANCE = 0.05  # of the space, which varies from line to line
+LEAST_TOLERANCE = 1.0  # px; an edge falls on either side of a pixel
+LEAST_CONTRAST = 8  # gray levels; the grain of paper makes runs that last for fewer thresholds
+BLOCK_PIXELS = 1 << 19  # columns are taken in blocks that stay in the processor's cache
+
+
+def line_heights(lengths: ReferenceLengths) -> range:
+    """The heights in pixels that count as a staff line's."""
+    return _around(lengths.staffline_height, LINE_TOLERANCE)
+
+
+def space_heights(lengths: ReferenceLengths) -> range:
+    """The heights in pixels that count as a staff space's."""
+    return _around(lengths.staffspace_height, SPACE_TOLERANCE)
+
+
+def strong_staff_pixels(gray: Image, lengths: ReferenceLengths | None) -> Image:
+    """255 on the runs that qualify at `LEAST_CONTRAST` thresholds or more; a binary page is a special case.
+
+    Beyond the top and the bottom of the page lies paper.
+    """
+    mask = np.zeros(gray.shape, np.uint8)
+    if lengths is None or lengths.line_distance >= gray.shape[0]:
+        return mask
+    lines, spaces = line_heights(lengths), space_heights(lengths)
+    step = max(BLOCK_PIXELS // gray.shape[0], 1)
+    for x in range(0, gray.shape[1], step):
+        mask[:, x : x + step] = _strong_runs(gray[:, x : x + step], lines, spaces)
+    return mask
+
+
+def _around(height: float, tolerance: float) -> range:
+    slack = max(LEAST_TOLERANCE, tolerance * height)
+    return range(max(math.ceil(height - slack), 1), math.floor(height + slack) + 1)
+
+
+def _darkest(gray: Image, rows: int) -> Image:
+    """For each pixel, the lowest level among it and those below it, `rows` in all."""
+    return cv2.erode(gray, np.ones((rows, 1), np.uint8), anchor=(0, 0))
+
+
+def _strong_runs(gray: Image, lines: range, spaces: range) -> Image:
+    """No loop over thresholds is needed, since those at which a run qualifies form an interval.
+
+    It starts where the run, and some pixel at which the space may end, have turned to ink. It stops where
+    the pixel on the run's other side, or any in the shortest space, turns to ink too.
+    """
+    height, pad = gray.shape[0], lines.stop + spaces.stop
+    padded = cv2.copyMakeBorder(gray, pad, pad, 0, 0, cv2.BORDER_CONSTANT | cv2.BORDER_ISOLATED, value=255)
+    space, space_end = _darkest(padded, spaces.start), _darkest(padded, len(spaces))
+
+    def at(image: Image, offset: int) -> Image:
+        return image[pad + offset : pad + offset + height]
+
+    def lasts(run: Image, end: Image, other_side: Image, paper: Image) -> Image:
+        return cv2.subtract(cv2.min(other_side, paper), cv2.max(run, end))
+
+    run = at(cv2.dilate(padded, np.ones((lines.start, 1), np.uint8), anchor=(0, 0)), 0)
+    tallest = np.zeros(gray.shape, np.uint8)  # for each top pixel, how many of `lines` its strong run reaches
+    for count, rows in enumerate(lines, 1):
+        run = cv2.max(run, at(padded, rows - 1))
+        below = lasts(run, at(space_end, rows + spaces.start), at(padded, -1), at(space, rows))
+        above = lasts(run, at(space_end, -spaces.stop), at(padded, rows), at(space, -spaces.start))
+        _, strong = cv2.threshold(cv2.max(below, above), LEAST_CONTRAST - 1, count, cv2.THRESH_BINARY)
+        tallest = cv2.max(tallest, strong)
+    mask = np.zeros(gray.shape, bool)
+    for row in range(min(lines[-1], height)):
+        mask[row:] |= tallest[: height - row] > max(row + 1 - lines.start, 0)
+    return mask.view(np.uint8) * np.uint8(255)
