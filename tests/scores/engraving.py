@@ -50,8 +50,9 @@ def engrave(
 ):
     """Random music, black on white and anti-aliased, on a page as high as it needs.
 
-    `lines` is the number of lines in a staff, or a tuple of them for a system of several staves. `width` is in
-    pixels: by default 50 line distances. `font` may also be Bravura, Gootville, Leland or Petaluma (handwriting).
+    `lines` is the number of lines in a staff, or a tuple of them for a system of several staves.
+    `width` is in pixels: by default 50 line distances. `font` may also be Bravura, Gootville, Leland or
+    Petaluma, which imitates handwriting.
     """
     width = width or round(50 * line_distance)
     measures = max(1, int((width / line_distance - 2 * MARGIN - 8) / MEASURE_WIDTH))
@@ -67,7 +68,7 @@ def engrave(
 
     staves = tuple(_take_staves(root, to_pixels, line_distance))
     page = replace(blank(width, height), staves=staves, thickness=thickness or usual_thickness(line_distance))
-    return draw_lines(_draw_symbols(page, root, to_pixels, LYRIC_SIZE * line_distance))
+    return draw_lines(_draw_symbols(page, root, to_pixels, line_distance))
 
 
 @cache
@@ -125,17 +126,18 @@ def _rasterise(root, **options):
     return cv2.imdecode(np.frombuffer(png, np.uint8), cv2.IMREAD_UNCHANGED)
 
 
-def _draw_symbols(page, root, to_pixels, lyric_size):
+def _draw_symbols(page, root, to_pixels, line_distance):
     """Each shape is painted in a colour that spells its label."""
     shapes = list(_shapes(root.find(f"{SVG}svg")))
     for label, (element, _) in enumerate(shapes, 1):
         element.attrib.update(dict.fromkeys(("fill", "color"), f"#{label:06x}"))
     ink = _rasterise(root)[..., 3].copy()
+    for element, _ in shapes:  # without anti-aliasing, a stroke thinner than a pixel may vanish
+        if stroke := element.get("stroke-width"):
+            element.set("stroke-width", str(max(float(stroke), 1.01 * UNITS / line_distance)))
     crisp = _rasterise(root, shape_rendering="crisp_edges").astype(np.uint16)
     labels = crisp[..., 0] + 256 * crisp[..., 1]
-    font = ImageFont.load_default(
-        lyric_size
-    )  # Pillow's own, so that pages don't depend on the system's fonts
+    font = ImageFont.load_default(LYRIC_SIZE * line_distance)  # the same on every system
     for label, (element, _) in enumerate(shapes, 1):
         if element.tag == f"{SVG}text":
             x, y = (round(to_pixels(element.get(axis))) for axis in "xy")

@@ -9,7 +9,7 @@ from core.model import Line
 
 
 def warp(score, forward, backward, size=None):
-    """Any smooth distortion. `forward(x, y)` gives where points go, and `backward(x, y)` where they came from.
+    """Any smooth distortion: `forward(x, y)` is where points go, `backward(x, y)` where they came from.
 
     `size` is the new width and height. Lines are cut where they leave the page.
     """

@@ -12,7 +12,7 @@ LEDGER_STEPS = 4  # how far beyond the outer lines a melody may go, in half line
 
 
 def compose(seed, lines, systems, measures, lyrics):
-    """`lines` has the number of lines in each staff of a system, and `measures` counts those of one system."""
+    """`lines` has the number of lines in each staff of a system; `measures` counts those of one system."""
     rng = np.random.default_rng(seed)
     voices = [_Voice(rng, n + 1, count, lyrics and n == 0) for n, count in enumerate(lines)]
     body = []
@@ -25,7 +25,8 @@ def compose(seed, lines, systems, measures, lyrics):
     brace = ' symbol="brace"' if len(lines) == 2 else ""
     through = "false" if lyrics else "true"
     return (
-        '<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.0"><meiHead/><music><body><mdiv><score>'
+        '<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.0">'
+        "<meiHead/><music><body><mdiv><score>"
         f'<scoreDef meter.count="4" meter.unit="4"><staffGrp{brace} bar.thru="{through}">'
         f"{''.join(voice.definition(key) for voice in voices)}</staffGrp></scoreDef>"
         f"<section>{''.join(body)}</section></score></mdiv></body></music></mei>"

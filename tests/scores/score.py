@@ -127,6 +127,6 @@ def blank(width, height):
 
 
 def smooth_noise(rng, shape, wavelength):
-    """A float32 field of `shape` (rows, columns), of about unit spread, that changes over `wavelength` pixels."""
+    """A float32 field of `shape`, of about unit spread, that changes over `wavelength` pixels."""
     coarse = rng.standard_normal([int(side / wavelength) + 2 for side in shape], np.float32)
     return cv2.resize(coarse, shape[::-1], interpolation=cv2.INTER_CUBIC)
