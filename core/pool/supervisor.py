@@ -84,20 +84,24 @@ class Pool:
         return len(self._queues[priority])
 
     @property
-    def broken(self) -> bool:
+    def _broken(self) -> bool:
         """There is no worker, and new ones keep failing."""
         return not self._warm and self._failed_starts >= _START_ATTEMPTS * self.size
 
     @property
     def ready(self) -> bool:
         """Every worker has been warm. Replacing one doesn't undo that: tasks wait for it."""
-        return self._was_full and not self.broken
+        return self._was_full and not self._broken
+
+    def check_startable(self) -> None:
+        if self._broken:
+            raise _start_error()
 
     def wait_until_ready(self) -> None:
+        """Raises `WorkerStartError` if that will never be."""
         with self._changed:
-            self._changed.wait_for(lambda: self.ready or self.broken)
-            if self.broken:
-                raise _start_error()
+            self._changed.wait_for(lambda: self.ready or self._broken)
+            self.check_startable()
 
     def submit(
         self,
@@ -192,7 +196,7 @@ class Pool:
         log.error("A worker failed to start.", exc_info=error)
         with self._changed:
             self._failed_starts += 1
-            stranded = self._drain() if self.broken else []
+            stranded = self._drain() if self._broken else []
             self._changed.notify_all()
         for task in stranded:
             task.settle(None, _start_error())

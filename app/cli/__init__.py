@@ -1,0 +1,34 @@
+"""The `staffline` command. Each subcommand is the module of its name, with `add_arguments` and `run`."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+from core.version import __version__
+
+COMMANDS = {
+    "serve": "run the service",
+    "evaluate": "score the methods on your own labelled pages",
+}
+_INTERRUPTED = 130  # the shell's status for Ctrl-C
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if argv is None else list(argv)
+    parser = argparse.ArgumentParser(
+        prog="staffline", description="Find and remove the staff lines in images of music scores."
+    )
+    parser.add_argument("--version", action="version", version=f"staffline {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        subparser = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+        if arguments[:1] == [name]:  # the others' imports would only slow the start
+            module = importlib.import_module(f"{__name__}.{name}")
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run)
+    args = parser.parse_args(arguments)
+    try:
+        return args.run(args)
+    except KeyboardInterrupt:
+        return _INTERRUPTED

@@ -1,0 +1,57 @@
+"""`staffline serve`: the service, on Uvicorn."""
+
+import argparse
+import ipaddress
+import logging
+
+import uvicorn
+
+from app import logs
+from app.cli.configure import load_settings
+from app.factory import create_app
+from app.settings import Settings
+
+log = logging.getLogger("staffline")
+
+# Longer than proxies and clients keep an idle connection, so that none sends on one that is being closed.
+_KEEP_ALIVE_SECONDS = 75
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
+    parser.add_argument("--port", type=int, help="the port to listen on (default: 8000)")
+    parser.add_argument(
+        "--workers", type=int, help="the size of the process pool (default: the usable cores)"
+    )
+    parser.epilog = "All other settings are STAFFLINE_* environment variables."
+
+
+def run(args: argparse.Namespace) -> int:
+    settings = load_settings(args)
+    logs.configure(settings.log_level)
+    warn_if_exposed(settings)
+    uvicorn.run(
+        create_app(settings),
+        host=settings.host,
+        port=settings.port,
+        lifespan="on",
+        ws="none",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_keep_alive=_KEEP_ALIVE_SECONDS,
+        timeout_graceful_shutdown=settings.shutdown_timeout,
+    )
+    return 0
+
+
+def warn_if_exposed(settings: Settings) -> None:
+    try:
+        loopback = ipaddress.ip_address(settings.host).is_loopback
+    except ValueError:
+        loopback = settings.host == "localhost"
+    if not loopback and not settings.api_keys:
+        log.warning(
+            "Listening on %s with no API key: anyone who can reach it can use it. Set STAFFLINE_API_KEYS.",
+            settings.host,
+        )

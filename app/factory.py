@@ -1,0 +1,77 @@
+"""Putting the service together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import Any
+
+from fastapi import FastAPI
+from starlette.middleware.cors import CORSMiddleware
+
+from app import schemas
+from app.http import problems
+from app.http.middleware import Tracing, UnderRootPath
+from app.results.warm_up import warm_up
+from app.routes import docs, health, pages
+from app.service import Service
+from app.settings import Settings
+from core.pool import Pool
+from core.version import __version__
+
+_DESCRIPTION = """Finds and removes the staff lines in images of music scores.
+
+Send one image or PDF, as the multipart field `file` or as the raw body. Its format is read from its bytes.
+Options go in the query. Errors are `application/problem+json`, with a stable `code`."""
+
+
+class _Api(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        document = super().openapi()
+        # FastAPI files a response's model under application/json, so errors refer to theirs by hand.
+        document["components"]["schemas"]["Problem"] = schemas.Problem.model_json_schema()
+        return document
+
+
+def create_app(settings: Settings | None = None, pool: Pool | None = None) -> FastAPI:
+    """The ASGI app. Its lifespan starts and stops the pool."""
+    settings = settings or Settings()
+    service = Service(settings, pool or Pool(settings.workers, warm_up))
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        with service.running():
+            yield
+
+    app = _Api(
+        title="staffline",
+        version=__version__,
+        description=_DESCRIPTION,
+        license_info={"name": "MIT", "identifier": "MIT"},
+        lifespan=lifespan,
+        root_path=settings.root_path,
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.service = service
+    problems.install(app)
+    for router in (pages.router, health.router, docs.router):
+        app.include_router(router)
+    _add_middleware(app, service)
+    return app
+
+
+def _add_middleware(app: FastAPI, service: Service) -> None:
+    """From the inside out, so that errors too carry the CORS headers."""
+    settings = service.settings
+    app.add_middleware(Tracing, metrics=service.metrics)
+    if settings.root_path:
+        app.add_middleware(UnderRootPath)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=[origin.rstrip("/") for origin in settings.cors_origins],
+            allow_methods=["*"],
+            allow_headers=["*"],
+            expose_headers=[*pages.REPLY_HEADERS, "Location", "Retry-After"],
+        )

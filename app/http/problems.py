@@ -1,0 +1,110 @@
+"""Every error as `application/problem+json` (RFC 9457)."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from app.http.trace import trace_of
+from core.errors import PageError, TooLargeError, UnsupportedFileError
+from core.pool import TimeLimitError, WorkerDiedError, WorkerStartError
+
+MEDIA_TYPE = "application/problem+json"
+CLIENT_LEFT = 499  # nginx's status for a request that nobody waits for; only logs and metrics see it
+
+_RETRY_SECONDS = 2  # about what a warm start takes, or a few pages
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": str(_RETRY_SECONDS)}}
+_QUOTED_CHARACTERS = 60  # of a client's own text in a detail
+_PAGE_STATUS = {
+    TooLargeError: 413,
+    UnsupportedFileError: 415,
+    WorkerDiedError: 500,
+    WorkerStartError: 503,
+    TimeLimitError: 504,
+}
+# Python's own phrases for these change with its version.
+_TITLES = {413: "Content Too Large", 422: "Unprocessable Content", CLIENT_LEFT: "Client Closed Request"}
+_MEANINGS = {
+    400: "There is no file, or the form around it is malformed.",
+    401: "The service needs an API key, and it is missing or wrong.",
+    408: "The upload stalled.",
+    413: "Over the limit on bytes, pixels or pages.",
+    415: "The file is neither an image nor a PDF.",
+    422: "A damaged or password-protected file, a page that isn't there, or a bad option.",
+    500: "A worker died on this page, or the service is at fault.",
+    503: "The queue is full, or the service is warming up. See `Retry-After`.",
+    504: "The page ran past its time limit, and its work was stopped.",
+    507: "The service has no room on its disk.",
+}
+
+
+class ProblemError(Exception):
+    """Raise this anywhere in a route to refuse the request."""
+
+    def __init__(self, status: int, code: str, detail: str, headers: Mapping[str, str] | None = None) -> None:
+        super().__init__(detail)
+        self.status = status
+        self.code = code
+        self.detail = detail
+        self.headers = {**_HEADERS.get(status, {}), **(headers or {})}
+
+    def response(self) -> JSONResponse:
+        title = _TITLES.get(self.status) or HTTPStatus(self.status).phrase
+        body = {"type": "about:blank", "title": title, "status": self.status}
+        return JSONResponse(
+            body | {"code": self.code, "detail": self.detail}, self.status, self.headers, MEDIA_TYPE
+        )
+
+
+def quoted(text: object) -> str:
+    """A client's text, made short and printable."""
+    whole = str(text)
+    return repr(whole if len(whole) <= _QUOTED_CHARACTERS else whole[:_QUOTED_CHARACTERS] + "...")
+
+
+def as_problem(error: Exception) -> ProblemError:
+    match error:
+        case ProblemError():
+            return error
+        case PageError():
+            status = next((status for kind, status in _PAGE_STATUS.items() if isinstance(error, kind)), 422)
+            setting = " STAFFLINE_PAGE_TIMEOUT sets it." if isinstance(error, TimeLimitError) else ""
+            return ProblemError(status, error.code, error.detail + setting)
+        case RequestValidationError():
+            return ProblemError(422, "invalid_option", " ".join(map(_complaint, error.errors())))
+        case HTTPException():
+            code = HTTPStatus(error.status_code).name.lower()
+            return ProblemError(error.status_code, code, f"{error.detail}.", error.headers)
+        case ClientDisconnect():
+            return ProblemError(CLIENT_LEFT, "client_left", "The client closed the connection.")
+    return ProblemError(500, "internal_error", "The service is at fault. Its log has this request's id.")
+
+
+def _complaint(error: Mapping[str, Any]) -> str:
+    name = quoted(error["loc"][:2][-1])
+    if error["type"] == "extra_forbidden":
+        return f"This route has no option {name}."
+    return f"Option {name} can't be {quoted(error['input'])}: {error['msg']}."
+
+
+async def reply_with_problem(request: Request, error: Exception) -> JSONResponse:
+    problem = as_problem(error)
+    trace_of(request.scope).code = problem.code
+    return problem.response()
+
+
+def install(app: FastAPI) -> None:
+    """Handle the errors that are expected. `app.http.middleware` catches the rest."""
+    for kind in (ProblemError, PageError, RequestValidationError, HTTPException, ClientDisconnect):
+        app.add_exception_handler(kind, reply_with_problem)
+
+
+def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """A route's `responses` for these errors."""
+    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    return {status: {"description": _MEANINGS[status], "content": content} for status in statuses}

@@ -1,0 +1,193 @@
+"""Streaming a request's files to disk, from a multipart form or from the raw body."""
+
+import asyncio
+import errno
+import re
+import uuid
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from python_multipart import MultipartParser
+from python_multipart.exceptions import FormParserError
+from python_multipart.multipart import parse_options_header
+from starlette.requests import Request
+
+from app.http.problems import ProblemError, quoted
+from app.settings import Settings
+
+FIELD = "file"
+UNNAMED = "page"
+
+# The page cache takes this much at once. Beyond it a write may wait for the disk, so a thread does it.
+_INLINE_BYTES = 16 << 20
+_NAME_CHARACTERS = 255
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str  # the client's, without its folders; only ever text
+    path: Path
+
+
+@asynccontextmanager
+async def receive_files(
+    request: Request, settings: Settings, folder: Path, max_files: int = 1
+) -> AsyncIterator[list[Upload]]:
+    """One or more files, in the order sent. On leaving, those that are still in `folder` are deleted."""
+    files = _Files(folder, max_files)
+    try:
+        await _receive(request, settings, files)
+        yield files.uploads
+    finally:
+        files.delete()
+
+
+async def _receive(request: Request, settings: Settings, files: "_Files") -> None:
+    _check_size(int(request.headers.get("content-length", 0)), settings)
+    try:
+        kind, parameters = parse_options_header(request.headers.get("content-type"))
+        body = _Form(files, parameters.get(b"boundary")) if kind == b"multipart/form-data" else _Raw(files)
+        received, chunks = 0, request.stream()
+        while chunk := await _next_chunk(chunks, settings):
+            received += len(chunk)
+            _check_size(received, settings)
+            if received <= _INLINE_BYTES:
+                body.write(chunk)
+            else:
+                await asyncio.to_thread(body.write, chunk)
+        body.finish()
+    except FormParserError as error:
+        raise ProblemError(400, "malformed_form", f"The multipart form is malformed: {error}.") from error
+    except OSError as error:
+        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+            raise
+        raise ProblemError(507, "disk_full", "The service has no room on its disk for the upload.") from error
+
+
+async def _next_chunk(chunks: AsyncIterator[bytes], settings: Settings) -> bytes:
+    try:
+        async with asyncio.timeout(settings.upload_timeout):
+            return await anext(chunks, b"")
+    except TimeoutError:
+        detail = f"Nothing arrived for {settings.upload_timeout:g} s (STAFFLINE_UPLOAD_TIMEOUT)."
+        raise ProblemError(408, "upload_stalled", detail, {"Connection": "close"}) from None
+
+
+def _check_size(size: int, settings: Settings) -> None:
+    if size > settings.max_upload_bytes:
+        limit = f"{settings.max_upload_bytes} bytes (STAFFLINE_MAX_UPLOAD_BYTES)"
+        raise ProblemError(413, "upload_too_large", f"The upload is over the limit of {limit}.")
+
+
+def _no_file(cause: str) -> ProblemError:
+    advice = f"Send it as the multipart field '{FIELD}', or as the raw body."
+    return ProblemError(400, "no_file", f"{cause} {advice}")
+
+
+class _Files:
+    """Written one after another, under names of our own."""
+
+    def __init__(self, folder: Path, most: int) -> None:
+        self.uploads: list[Upload] = []
+        self._folder = folder
+        self._most = most
+        self._open: BinaryIO | None = None
+        self._size = 0
+
+    def begin(self, name: str) -> BinaryIO:
+        if len(self.uploads) == self._most:
+            raise ProblemError(422, "too_many_files", f"Too many files: this route takes {self._most}.")
+        self._close()
+        base = _CONTROLS.sub("\ufffd", re.split(r"[/\\]", name)[-1])[-_NAME_CHARACTERS:]
+        self.uploads.append(Upload(base or UNNAMED, self._folder / uuid.uuid4().hex))
+        self._open = self.uploads[-1].path.open("xb")
+        return self._open
+
+    def finish(self) -> None:
+        self._close()
+        if not self._size:
+            raise _no_file("The file is empty." if self.uploads else "The request has no file.")
+
+    def delete(self) -> None:
+        for upload in self.uploads:
+            upload.path.unlink(missing_ok=True)
+        with suppress(OSError):  # a full disk has been reported already
+            self._close()
+
+    def _close(self) -> None:
+        file, self._open = self._open, None
+        if file is not None:
+            with file:
+                self._size += file.tell()
+
+
+class _Raw:
+    def __init__(self, files: _Files) -> None:
+        self._files = files
+        self._file: BinaryIO | None = None
+
+    def write(self, chunk: bytes) -> None:
+        self._file = self._file or self._files.begin(UNNAMED)
+        self._file.write(chunk)
+
+    def finish(self) -> None:
+        self._files.finish()
+
+
+class _Form:
+    def __init__(self, files: _Files, boundary: bytes | None) -> None:
+        self._files = files
+        self._file: BinaryIO | None = None
+        self._headers: list[bytearray] = []  # names and values of the current part, in turn
+        self._stray: str | None = None
+        self._begun = self._ended = False
+        self._parser = boundary and MultipartParser(
+            boundary,
+            {
+                "on_header_begin": lambda: self._headers.extend((bytearray(), bytearray())),
+                "on_header_field": lambda data, start, end: self._headers[-2].extend(data[start:end]),
+                "on_header_value": lambda data, start, end: self._headers[-1].extend(data[start:end]),
+                "on_headers_finished": self._begin_part,
+                "on_part_data": self._take,
+                "on_end": self._end,
+            },
+        )
+
+    def write(self, chunk: bytes) -> None:
+        if not self._parser:
+            raise FormParserError("its Content-Type names no boundary")
+        self._begun = True
+        self._parser.write(chunk)
+
+    def finish(self) -> None:
+        if self._begun and not self._ended:
+            raise FormParserError("it lacks its closing boundary")
+        if self._stray is not None and not self._files.uploads:
+            raise _no_file(f"The form has the field {self._stray}, but no file.")
+        self._files.finish()
+        if self._stray is not None:
+            detail = f"The form has the field {self._stray}. Options go in the query."
+            raise ProblemError(422, "invalid_option", detail)
+
+    def _begin_part(self) -> None:
+        headers = dict(
+            zip((bytes(name).lower() for name in self._headers[::2]), self._headers[1::2], strict=True)
+        )
+        self._headers.clear()
+        _, parameters = parse_options_header(bytes(headers.get(b"content-disposition", b"")))
+        field, name = (parameters.get(key, b"").decode(errors="replace") for key in (b"name", b"filename"))
+        if field == FIELD:
+            self._file = self._files.begin(name)
+        else:
+            self._file, self._stray = None, quoted(field)
+
+    def _take(self, data: bytes, start: int, end: int) -> None:
+        if self._file is not None:
+            self._file.write(memoryview(data)[start:end])
+
+    def _end(self) -> None:
+        self._ended = True

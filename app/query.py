@@ -1,0 +1,103 @@
+"""The options that a caller may send, with their bounds, and the way from them to an `Order`."""
+
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
+from pydantic.json_schema import SkipJsonSchema
+
+from app.results import RESULTS, Order
+from app.results.order import DEFAULT_DPI
+from app.results.table import EXPORTS
+from app.settings import split_commas
+from core import options
+from core.options import Options
+
+Unset = SkipJsonSchema[None]  # a query can leave an option out, but has no null
+_ResultName: Any = Literal[tuple(RESULTS)]
+_Format: Any = Literal[("json", *EXPORTS)]
+
+
+class Choices(BaseModel):
+    """Every option. Each route takes the part that its results heed."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    include: Annotated[list[_ResultName], BeforeValidator(split_commas)] = Field(
+        default=["staves", "staff-removed"],
+        min_length=1,
+        description="The results to make, separated by commas.",
+    )
+    page: int = Field(default=1, ge=1, le=1_000_000, description="The page of a PDF or TIFF, from 1.")
+    dpi: float = Field(
+        default=DEFAULT_DPI, ge=18, le=2400, description="The resolution for a PDF page that is not one scan."
+    )
+    method: options.MethodName = Field(
+        default=Options.method,
+        description="How staves are found: `auto` is the best, the others are the papers'.",
+    )
+    estimator: options.Estimator | Unset = Field(
+        default=None,
+        description="How the reference lengths are measured. By default, as the method prescribes.",
+    )
+    line_distance: Annotated[float, Field(ge=3, le=500)] | Unset = Field(
+        default=None, description="A hint: pixels from the centre of one staff line to the next."
+    )
+    lines_per_staff: Annotated[int, Field(ge=1, le=16)] | Unset = Field(
+        default=None, description="A hint: the number of lines in each staff."
+    )
+    format: _Format = Field(
+        default="json", description="The staves as JSON, PAGE XML, MEI, IIIF annotations or SVG."
+    )
+    canvas: Annotated[str, Field(pattern=r"^https?://\S+$", max_length=2000)] | Unset = Field(
+        default=None, description="The URI of the canvas that IIIF annotations target. It is never fetched."
+    )
+    domain: options.Domain = Field(
+        default=Options.domain, description="Test runs at every threshold (`gray`) or on the binarised page."
+    )
+    threshold: options.Threshold = Field(
+        default=Options.threshold, description="One threshold for the page, or one that varies across it."
+    )
+    removal: options.RemovalName = Field(
+        default=Options.removal,
+        description="How line is told from symbol: `auto`, or `runs` by run height alone.",
+    )
+    output: options.Output | Unset = Field(
+        default=None, description="By default, as the input is. `binary` is always black ink on white."
+    )
+    using: options.Using = Field(
+        default=Options.using,
+        description="Straighten by the staves found, or by correlating strips' projections.",
+    )
+    crop_line_distance: Annotated[float, Field(ge=4, le=64)] | Unset = Field(
+        default=None, description="Scale each staff's crop to this line distance, in pixels."
+    )
+    filter: options.FilterName = Field(
+        default=Options.filter, description="The filter that is applied to projections before they are cut."
+    )
+    draw: options.Drawing = Field(default=Options.draw, description="What the overlay shows.")
+
+
+def query_model(title: str, names: Iterable[str]) -> type[BaseModel]:
+    """A model of just these options, which refuses any other."""
+    wanted = set(names)
+    chosen: dict[str, Any] = {
+        name: (field.annotation, field) for name, field in Choices.model_fields.items() if name in wanted
+    }
+    return create_model(title, __config__=Choices.model_config, **chosen)
+
+
+def make_order(names: Iterable[str], query: BaseModel, *, source_name: str, max_pixels: int) -> Order:
+    """`query` is `Choices`, or a part of it. Its `format` decides what `staves` stands for."""
+    choices = Choices().model_copy(update=dict(query))
+    staves = choices.format if choices.format in EXPORTS else "staves"
+    return Order(
+        names=tuple(dict.fromkeys(staves if name == "staves" else name for name in names)),
+        options=Options(**{field.name: getattr(choices, field.name) for field in fields(Options)}),
+        page=choices.page,
+        dpi=choices.dpi,
+        max_pixels=max_pixels,
+        source_name=source_name,
+        canvas=choices.canvas,
+    )

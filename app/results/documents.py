@@ -1,0 +1,78 @@
+"""The JSON results as plain values. `app.schemas` describes them."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from core.analysis import Analysis
+from core.model import Floats, Staff
+from core.segments import Segment
+from core.version import __version__
+
+Document = dict[str, Any]
+
+_DECIMALS = 2  # of a pixel or a degree: finer than anything is measured
+
+
+def reference_lengths(analysis: Analysis) -> Document:
+    return _document(analysis)
+
+
+def staves(analysis: Analysis) -> Document:
+    found = [_staff(analysis, *pair) for pair in zip(analysis.staves, analysis.polylines, strict=True)]
+    return _document(analysis, rotation_degrees=analysis.frame.rotation, staves=found)
+
+
+def segments(analysis: Analysis) -> Document:
+    tree = [_segment(segment) for segment in analysis.segments]
+    filter_name, rotation = analysis.options.filter, analysis.frame.rotation
+    return _document(analysis, rotation_degrees=rotation, filter=filter_name, segments=tree)
+
+
+def _document(analysis: Analysis, **content: Any) -> Document:
+    """The skew and the warnings depend on what has been computed, so `content` is made first."""
+    page, lengths = analysis.page, analysis.lengths
+    names = ("staffline_height", "staffspace_height", "line_distance")
+    return {
+        "width": page.width,
+        "height": page.height,
+        "page": page.number,
+        "page_count": page.count,
+        "pdf_scale": page.pdf_scale,
+        "method": analysis.options.method,
+        "version": __version__,
+        "negative": bool(analysis.survey.negative),
+        "skew_degrees": _rounded(analysis.skew_degrees),
+        "reference_lengths": lengths and {name: _rounded(getattr(lengths, name)) for name in names},
+        **content,
+        "warnings": [asdict(notice) for notice in analysis.notices],
+    }
+
+
+def _staff(analysis: Analysis, staff: Staff, polylines: list[Floats]) -> Document:
+    return {
+        "bbox": _bbox(analysis, np.concatenate(polylines)),
+        "line_distance": _rounded(staff.line_distance),
+        "confidence": _rounded(staff.confidence),
+        "lines": [{"points": points.astype(float).round(_DECIMALS).tolist()} for points in polylines],
+    }
+
+
+def _bbox(analysis: Analysis, points: Floats) -> list[int]:
+    """Whole pixels inside the page, around the lines and their thickness."""
+    reach = analysis.lengths.staffline_height / 2 if analysis.lengths else 0
+    margin = np.array([reach, 0] if analysis.frame.rotation else [0, reach])
+    size = np.array([analysis.page.width, analysis.page.height])
+    low = np.clip(np.floor(points.min(axis=0) - margin), 0, size - 1)
+    high = np.clip(np.ceil(points.max(axis=0) + margin), low + 1, size)
+    return [int(value) for value in (*low, *(high - low))]
+
+
+def _segment(segment: Segment) -> Document:
+    children = [_segment(child) for child in segment.children]
+    return {"level": segment.level, "bbox": [int(value) for value in segment.bbox], "children": children}
+
+
+def _rounded(value: float) -> float:
+    return round(float(value), _DECIMALS) + 0.0  # the sum turns -0.0 into 0.0

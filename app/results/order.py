@@ -1,0 +1,36 @@
+"""What goes to a worker, and what comes back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from core.options import Options
+
+if TYPE_CHECKING:
+    from core.model import Notice
+
+DEFAULT_DPI = 300.0
+DEFAULT_MAX_PIXELS = 200_000_000
+
+
+@dataclass(frozen=True)
+class Order:
+    """Which results to make of which page of a file, and how."""
+
+    names: tuple[str, ...]  # keys of `RESULTS`
+    options: Options = field(default_factory=Options)
+    page: int = 1
+    dpi: float = DEFAULT_DPI  # for a PDF page that is not one scan
+    max_pixels: int = DEFAULT_MAX_PIXELS
+    source_name: str = "page"  # what the exports call the file
+    canvas: str | None = None  # for IIIF
+
+
+@dataclass(frozen=True)
+class Outcome:
+    files: dict[str, bytes]  # by their names in a bundle
+    notices: tuple[Notice, ...]
+    seconds: dict[str, float]  # spent on "decode", "analyse" and "encode"
+    page_count: int
+    pdf_scale: float | None

@@ -1,0 +1,42 @@
+"""The page function. It runs in a worker: encoded bytes go in, and encoded bytes come out."""
+
+import io
+import time
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+from app.results.order import Order, Outcome
+from app.results.table import RESULTS
+
+
+def process_page(source: bytes | Path, order: Order) -> Outcome:
+    """Decode one page, and make the ordered results from one analysis. Raises `core.errors.PageError`."""
+    from app.results.work import Work  # only workers load the image libraries
+
+    work = Work(source, order)
+    files = {}
+    for result in sorted((RESULTS[name] for name in order.names), key=lambda result: result.reports):
+        made = result.make(work)
+        for number, data in enumerate(made if isinstance(made, list) else [made], 1):
+            files[result.file_name.format(number)] = data
+    return work.outcome(files)
+
+
+def process_page_to_zip(source: bytes | Path, order: Order, file_name: str) -> Outcome:
+    """The same, with all the files in one archive."""
+    outcome = process_page(source, order)
+    start, buffer = time.perf_counter(), io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, data in outcome.files.items():
+            archive.writestr(zip_entry(name), data)
+    seconds = outcome.seconds | {"encode": outcome.seconds["encode"] + time.perf_counter() - start}
+    return replace(outcome, files={file_name: buffer.getvalue()}, seconds=seconds)
+
+
+def zip_entry(name: str) -> zipfile.ZipInfo:
+    """Undated, so that equal results give equal archives. A PNG is deflated already."""
+    entry = zipfile.ZipInfo(name)
+    entry.compress_type = zipfile.ZIP_STORED if name.endswith(".png") else zipfile.ZIP_DEFLATED
+    entry.external_attr = 0o644 << 16
+    return entry

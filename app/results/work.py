@@ -1,0 +1,72 @@
+"""One page in a worker: its analysis, the encoders that results are written with, and the time they take."""
+
+import json
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from app.exports import Source
+from app.results import documents
+from app.results.documents import Document
+from app.results.order import Order, Outcome
+from core.analysis import Analysis
+from core.encoding import encode_png
+from core.model import Image
+from core.reading import read_page
+
+
+class Work:
+    def __init__(self, source: bytes | Path, order: Order) -> None:
+        self._order = order
+        self._start = time.perf_counter()
+        self._seconds = {"decode": 0.0, "encode": 0.0}
+        with self._timing("decode"):
+            page = read_page(source, order.page, dpi=order.dpi, max_pixels=order.max_pixels)
+        self.analysis: Analysis = Analysis(page, order.options)
+
+    @cached_property
+    def staves_document(self) -> Document:
+        return documents.staves(self.analysis)
+
+    @property
+    def lengths_document(self) -> Document:
+        return documents.reference_lengths(self.analysis)
+
+    @property
+    def segments_document(self) -> Document:
+        return documents.segments(self.analysis)
+
+    def json(self, document: Any) -> bytes:
+        with self._timing("encode"):
+            return json.dumps(document, separators=(",", ":"), allow_nan=False).encode()
+
+    def export(self, write: Callable[[Document, Source], bytes]) -> bytes:
+        document = self.staves_document
+        with self._timing("encode"):
+            return write(document, Source(self._order.source_name, self._order.canvas))
+
+    def png(self, image: Image, *, one_bit: bool = False) -> bytes:
+        with self._timing("encode"):
+            return encode_png(image, one_bit=one_bit, dpi=self.analysis.page.dpi)
+
+    def staff_crops(self) -> list[bytes]:
+        """Crops that were brought to a line distance no longer have the page's resolution."""
+        crops = self.analysis.staff_crops()
+        dpi = None if self._order.options.crop_line_distance else self.analysis.page.dpi
+        with self._timing("encode"):
+            return [encode_png(crop, dpi=dpi) for crop in crops]
+
+    def outcome(self, files: dict[str, bytes]) -> Outcome:
+        """Stages are computed on demand, so analysis is the time that the codecs didn't take."""
+        analyse = time.perf_counter() - self._start - sum(self._seconds.values())
+        page, notices = self.analysis.page, tuple(self.analysis.notices)
+        return Outcome(files, notices, self._seconds | {"analyse": analyse}, page.count, page.pdf_scale)
+
+    @contextmanager
+    def _timing(self, stage: str) -> Iterator[None]:
+        start = time.perf_counter()
+        yield
+        self._seconds[stage] += time.perf_counter() - start

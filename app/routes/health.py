@@ -1,0 +1,36 @@
+"""Routes for probes and monitoring. None of them waits for a worker."""
+
+from fastapi import APIRouter, Depends, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+
+from app.http.keys import authenticate
+from app.http.problems import documented
+from app.schemas import Health, Readiness
+from app.service import TheService
+
+router = APIRouter(tags=["Operation"])
+
+
+@router.head("/healthz", include_in_schema=False)
+@router.get("/healthz", summary="Whether the server is alive")
+async def healthz() -> Health:
+    return Health()
+
+
+@router.head("/readyz", include_in_schema=False)
+@router.get("/readyz", summary="Whether the workers have warmed up", responses=documented(503))
+async def readyz(service: TheService) -> Readiness:
+    service.check_ready()
+    return Readiness(workers=service.pool.size, warm_workers=service.pool.warm)
+
+
+@router.get(
+    "/metrics",
+    summary="Metrics for Prometheus",
+    response_class=PlainTextResponse,
+    responses=documented(401),
+    dependencies=[Depends(authenticate)],
+)
+async def metrics(service: TheService) -> Response:
+    return Response(generate_latest(service.metrics.registry), media_type=CONTENT_TYPE_LATEST)

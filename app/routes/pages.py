@@ -1,0 +1,134 @@
+"""One page, answered at once: a route for each named result, and one for a bundle of them."""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable, Iterable
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import Annotated, Any
+from urllib.parse import quote
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from pydantic import BaseModel
+from starlette.requests import ClientDisconnect
+
+from app import schemas
+from app.http.keys import authenticate
+from app.http.problems import documented
+from app.http.trace import trace_of
+from app.http.uploads import FIELD, receive_files
+from app.query import Choices, make_order, query_model
+from app.results import RESULTS, Order, Outcome, process_page, process_page_to_zip, with_companions
+from app.results.table import EXPORTS, JSON, ZIP
+from app.service import Service, TheService
+
+router = APIRouter(prefix="/v1", tags=["One page"], dependencies=[Depends(authenticate)])
+
+REPLY_HEADERS = {
+    "X-Request-ID": "The id in the service's log; the client's own, if it sent a plain one.",
+    "Server-Timing": "Milliseconds for queue, decode, analyse and encode, and in total.",
+    "X-Page-Count": "The number of pages in the file.",
+    "X-Warnings": "The codes of the warnings, separated by commas, if there are any.",
+    "X-PDF-Scale": "Pixels for each point, if the file is a PDF.",
+    "Content-Disposition": "A name for the result, made from the upload's.",
+}
+_BINARY = {"type": "string", "format": "binary"}
+_BODY = {
+    "required": True,
+    "content": {
+        "multipart/form-data": {
+            "schema": {"type": "object", "properties": {FIELD: _BINARY}, "required": [FIELD]}
+        },
+        "application/octet-stream": {"schema": _BINARY},
+    },
+}
+
+
+async def _answer(
+    request: Request, service: Service, query: BaseModel, names: Iterable[str], archive: str | None
+) -> Response:
+    """Reply with the one result that is named, or with a ZIP, called `archive`, of them all."""
+    settings, trace = service.settings, trace_of(request.scope)
+    with service.admission():
+        async with receive_files(request, settings, service.spool) as [upload]:
+            trace.file = upload.name
+            order = make_order(names, query, source_name=upload.name, max_pixels=settings.max_pixels)
+            start = time.perf_counter()
+            outcome = await _unless_client_leaves(request, _work(service, upload.path, order, archive))
+            queue = time.perf_counter() - start - sum(outcome.seconds.values())
+    trace.seconds = {"queue": queue, **outcome.seconds}
+    [(file_name, content)] = outcome.files.items()
+    media_type = ZIP if archive else RESULTS[order.names[0]].media_type
+    return Response(content, headers=_headers(outcome, upload.name, file_name), media_type=media_type)
+
+
+def _work(service: Service, path: Path, order: Order, archive: str | None) -> Awaitable[Outcome]:
+    function = partial(process_page_to_zip, file_name=archive) if archive else partial(process_page)
+    return service.pool.run(function, path, order, time_limit=service.settings.page_timeout)
+
+
+async def _unless_client_leaves(request: Request, awaitable: Awaitable[Outcome]) -> Outcome:
+    """The body has been read, so the only message that can still come is the disconnect."""
+    work, leaving = asyncio.ensure_future(awaitable), asyncio.ensure_future(request.receive())
+    try:
+        await asyncio.wait([work, leaving], return_when=asyncio.FIRST_COMPLETED)
+        if not work.done():
+            raise ClientDisconnect
+        return work.result()
+    finally:
+        work.cancel()
+        leaving.cancel()
+
+
+def _headers(outcome: Outcome, source_name: str, file_name: str) -> dict[str, str]:
+    download = quote(f"{PurePosixPath(source_name).stem}-{file_name}", safe="")
+    headers = {
+        "X-Page-Count": str(outcome.page_count),
+        "X-Warnings": ",".join(notice.code for notice in outcome.notices),
+        "X-PDF-Scale": str(outcome.pdf_scale or ""),
+        "Content-Disposition": f"inline; filename*=UTF-8''{download}",
+    }
+    return {name: value for name, value in headers.items() if value}
+
+
+def _add_route(name: str, endpoint: Callable[..., Any], summary: str, media_types: Iterable[str]) -> None:
+    success: dict[str, Any] = {
+        "description": f"{summary}.",
+        "content": {kind: {} if kind.endswith("json") else {"schema": _BINARY} for kind in media_types},
+        "headers": {
+            header: {"description": text, "schema": {"type": "string"}}
+            for header, text in REPLY_HEADERS.items()
+        },
+    }
+    if JSON in success["content"]:
+        success["model"] = schemas.BY_RESULT[name]
+    router.post(
+        f"/{name}",
+        name=name.replace("-", "_"),
+        summary=summary,
+        response_class=Response,
+        responses={200: success, **documented(400, 401, 408, 413, 415, 422, 500, 503, 504, 507)},
+        openapi_extra={"requestBody": _BODY},
+    )(endpoint)
+
+
+def _add_result_route(name: str) -> None:
+    result = RESULTS[name]
+    model: Any = query_model(name, result.options)
+    archive = f"{name}.zip" if result.many else None
+
+    async def endpoint(request: Request, service: TheService, query: Annotated[model, Query()]) -> Response:
+        return await _answer(request, service, query, [name], archive)
+
+    forms = [result, *EXPORTS.values()] if "format" in result.options else [result]
+    _add_route(name, endpoint, result.summary, [ZIP] if archive else [form.media_type for form in forms])
+
+
+async def _bundle(request: Request, service: TheService, query: Annotated[Choices, Query()]) -> Response:
+    return await _answer(request, service, query, with_companions(query.include), "bundle.zip")
+
+
+for _name, _result in RESULTS.items():
+    if _result.routed:
+        _add_result_route(_name)
+_add_route("bundle", _bundle, "Several results from one analysis", [ZIP])

@@ -1,0 +1,56 @@
+"""What the routes of one app share: its settings, its pool, its metrics and its places in the queue."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from app.http.problems import ProblemError
+from app.metrics import Metrics
+from app.settings import Settings
+from app.spool import spool_folder
+from core.pool import Pool
+
+
+class Service:
+    spool: Path  # while it runs
+
+    def __init__(self, settings: Settings, pool: Pool) -> None:
+        self.settings = settings
+        self.pool = pool
+        self.metrics = Metrics(pool)
+        self._admitted = 0
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        with spool_folder(self.settings.spool_dir) as self.spool, self.pool:
+            yield
+
+    def check_ready(self) -> None:
+        self.pool.check_startable()
+        if not self.pool.ready:
+            progress = f"{self.pool.warm} of {self.pool.size} workers are ready"
+            raise ProblemError(503, "warming_up", f"The service is warming up: {progress}.")
+
+    @contextmanager
+    def admission(self) -> Iterator[None]:
+        """Hold a place for one request, from before its upload until its work is done."""
+        self.check_ready()
+        waiting = self.settings.queue_size
+        if self._admitted >= self.pool.size + waiting:
+            detail = f"The queue is full, at its limit of {waiting} waiting requests (STAFFLINE_QUEUE_SIZE)."
+            raise ProblemError(503, "queue_full", detail)
+        self._admitted += 1
+        try:
+            yield
+        finally:
+            self._admitted -= 1
+
+
+async def _service_of(request: Request) -> Service:
+    return request.app.state.service
+
+
+TheService = Annotated[Service, Depends(_service_of)]

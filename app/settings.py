@@ -1,0 +1,53 @@
+"""Settings, from `STAFFLINE_*` environment variables. docs/operations.md describes each."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, ByteSize, Field, SecretStr, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from app.results.order import DEFAULT_MAX_PIXELS
+from core.pool import usable_cores
+
+PREFIX = "STAFFLINE_"
+
+
+def split_commas(value: Any) -> Any:
+    """A list from "a, b", or from a list of such strings."""
+    items = [value] if isinstance(value, str) else value
+    if not all(isinstance(item, str) for item in items):
+        return value
+    return [word for item in items for word in map(str.strip, item.split(",")) if word]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix=PREFIX, env_ignore_empty=True, frozen=True, hide_input_in_errors=True
+    )
+
+    host: str = "127.0.0.1"
+    port: int = Field(default=8000, ge=0, le=65535)
+    workers: int = Field(default_factory=usable_cores, ge=1)
+
+    max_upload_bytes: ByteSize = Field(default=ByteSize(512_000_000), ge=1)
+    max_pixels: int = Field(default=DEFAULT_MAX_PIXELS, ge=1)
+    page_timeout: float = Field(default=120, gt=0, allow_inf_nan=False)
+    upload_timeout: float = Field(default=60, gt=0, allow_inf_nan=False)
+    shutdown_timeout: int = Field(default=150, ge=0)
+    queue_size: int = Field(default=64, ge=0)
+    spool_dir: Path | None = None
+
+    api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(split_commas)] = []
+    cors_origins: Annotated[list[str], NoDecode, BeforeValidator(split_commas)] = []
+    root_path: str = ""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @field_validator("root_path")
+    @classmethod
+    def _one_leading_slash(cls, path: str) -> str:
+        return f"/{path.strip('/')}".rstrip("/")
+
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _any_case(cls, level: str) -> str:
+        return level.lower()
