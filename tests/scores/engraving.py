@@ -13,7 +13,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from tests.scores.music import compose
 from tests.scores.ruling import MARGIN, draw_lines, level_staff, usual_thickness
-from tests.scores.score import blank
+from tests.scores.score import HALF_COVERED, blank
 
 SVG = "{http://www.w3.org/2000/svg}"
 HREF = "{http://www.w3.org/1999/xlink}href"
@@ -142,8 +142,16 @@ def _draw_symbols(page, root, to_pixels, line_distance):
         if element.tag == f"{SVG}text":
             x, y = (round(to_pixels(element.get(axis))) for axis in "xy")
             _write(ink, labels, label, "".join(element.itertext()).strip(), x, y, font)
-    labels = np.where(labels > 0, labels, cv2.dilate(labels, np.ones((3, 3), np.uint8)))
-    return replace(page, symbol_ink=ink, labels=labels, kinds=tuple(kind for _, kind in shapes))
+    return replace(page, symbol_ink=ink, labels=_spread(labels, ink), kinds=tuple(kind for _, kind in shapes))
+
+
+def _spread(labels, ink):
+    """Carry the labels along the hairlines that they missed, and one pixel on to the paper."""
+    while True:
+        grown = np.where(labels > 0, labels, cv2.dilate(labels, None))
+        if not ((grown != labels) & (ink >= HALF_COVERED)).any():
+            return grown
+        labels = grown * (ink > 0)
 
 
 def _write(ink, labels, label, text, x, y, font):
