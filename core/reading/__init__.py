@@ -1,58 +1,99 @@
 """From the bytes of an image or a PDF to one page."""
 
+import importlib
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from core.errors import UnreadableFileError, UnsupportedFileError
-from core.model import Page
+from core.errors import PageError, UnreadableFileError, UnsupportedFileError
+from core.model import Notice, Page
 from core.reading.formats import HEAD_BYTES, sniff
-from core.reading.request import DEFAULT_DPI, DEFAULT_MAX_PIXELS, Request
+from core.reading.request import DEFAULT_DPI, DEFAULT_MAX_PIXELS, DamageError, Request
 
 __all__ = ["count_pages", "read_page", "sniff", "warm_up"]
+
+# Module and function. They are imported on first use, so that a process that only sniffs loads no decoder.
+_READERS = {
+    "PNG": ("png", "read"),
+    "JPEG": ("jpeg", "read"),
+    "TIFF": ("tiff", "read"),
+    "JPEG 2000": ("plugins", "read_jpeg2000"),
+    "WebP": ("plugins", "read_webp"),
+    "AVIF": ("plugins", "read_avif"),
+    "HEIC": ("plugins", "read_heic"),
+    "GIF": ("plugins", "read_gif"),
+    "BMP": ("plugins", "read_bmp"),
+    "PNM": ("pnm", "read"),
+    "PDF": ("pdf", "read"),
+}
+_COUNTERS = {"TIFF": ("tiff", "count"), "PDF": ("pdf", "count")}  # any other format has one page
 
 
 def read_page(
     source: bytes | Path, page: int = 1, *, dpi: float = DEFAULT_DPI, max_pixels: int = DEFAULT_MAX_PIXELS
 ) -> Page:
-    import pypdfium2
-    from PIL import Image, ImageOps
+    """Page `page`, counted from 1, as a viewer shows it. A PDF page that is not one scan is drawn at `dpi`.
 
+    Raises a `PageError` for every fault of the file's content, and before decoding if the page has more than
+    `max_pixels`.
+    """
     request = Request(source, page, dpi, max_pixels)
-    count = count_pages(source)
-    request.check_count(count)
-    try:
-        if _format(request) == "PDF":
-            image = pypdfium2.PdfDocument(source)[page - 1].render(dpi / 72).to_pil()
-        else:
-            image = Image.open(request.open())
-            image.seek(page - 1)
-        request.check_size(*image.size)
-        pixels = np.array(ImageOps.exif_transpose(image).convert("L" if image.mode in "1L" else "RGB"))
-    except OSError as error:
-        raise UnreadableFileError("damaged_file", "The file is damaged.") from error
-    bitonal = pixels.ndim == 2 and not ((pixels > 0) & (pixels < 255)).any()
-    return Page(pixels, bitonal, number=page, count=count)
+    name = _format(request)
+    if name not in _COUNTERS:
+        request.check_count(1)
+    reader = _load(*_READERS[name])
+    with _refusing(name):
+        result = reader(request)
+    more = Notice("more_pages", f"The file has {result.count} pages, and this is page {page}.")
+    return replace(result, number=page, notices=(more,) if result.count > 1 else ())
 
 
 def count_pages(source: bytes | Path) -> int:
-    import pypdfium2
-    from PIL import Image
-
+    """The number of pages, from the file's directory alone. Raises a `PageError` if that is unreadable."""
     request = Request(source)
     name = _format(request)
-    if name == "PDF":
-        return len(pypdfium2.PdfDocument(source))
-    return getattr(Image.open(request.open()), "n_frames", 1) if name == "TIFF" else 1
+    if name not in _COUNTERS:
+        return 1
+    counter = _load(*_COUNTERS[name])
+    with _refusing(name):
+        return counter(request)
 
 
 def warm_up() -> None:
-    """Load the decoders."""
+    """Load the readers and compile their kernels, so that the first page is as quick as any."""
+    import numpy as np
+
+    from core.encoding import encode_png
+
+    for reader in _READERS.values():
+        _load(*reader)
+    read_page(encode_png(np.zeros((2, 2), np.uint8)))
+
+
+def _load(module: str, function: str) -> Callable[[Request], Any]:
+    return getattr(importlib.import_module(f"{__name__}.{module}"), function)
 
 
 def _format(request: Request) -> str:
     with request.open() as file:
         name = sniff(file.read(HEAD_BYTES))
     if name is None:
-        raise UnsupportedFileError("unsupported_format", "The file is neither an image nor a PDF.")
+        detail = f"The file is in none of the supported formats: {', '.join(_READERS)}."
+        raise UnsupportedFileError("unsupported_format", detail)
     return name
+
+
+@contextmanager
+def _refusing(name: str) -> Iterator[None]:
+    """Turn a decoder's failure into a refusal. On damaged input they raise errors of nearly every type."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (PageError, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        reason = str(error) if isinstance(error, DamageError) else "it is cut off or corrupt"
+        raise UnreadableFileError("damaged_file", f"The {name} file is damaged: {reason}.") from error

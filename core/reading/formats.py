@@ -21,8 +21,6 @@ _BRANDS = {
 }
 _ZIP = b"PK\x03\x04"
 
-NAMES = (*_SIGNATURES, *_BRANDS, "PDF")
-
 
 def sniff(head: bytes) -> str | None:
     """The name of the format, judged from a file's first 1024 bytes; None if we don't read it."""

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from core.errors import TooLargeError, UnreadableFileError
+from core.errors import TooLargeError, UnreadableFileError, UnsupportedFileError
 
 DEFAULT_DPI = 300.0
 DEFAULT_MAX_PIXELS = 200_000_000
+CUT_OFF = "it is cut off"
 
 
 class DamageError(Exception):
@@ -49,6 +50,11 @@ class Request:
                 f"{what} has {width} x {height} = {width * height} pixels; "
                 f"the limit is {self.max_pixels} (STAFFLINE_MAX_PIXELS).{advice}",
             )
+
+
+def unsupported(what: str) -> UnsupportedFileError:
+    """The refusal for a sound file of a known format that uses something we don't decode."""
+    return UnsupportedFileError("unsupported_encoding", f"{what} is not supported.")
 
 
 def resolution(across: float, down: float, units_per_inch: float = 1.0) -> tuple[float, float] | None:
