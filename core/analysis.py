@@ -55,7 +55,8 @@ class Analysis:
     @cached_property
     def sheet(self) -> Sheet:
         upright = self.frame.to_upright(self.gray)
-        return Sheet(upright, self.lengths, self.page.bitonal, self.options.lines_per_staff)
+        survey = self.survey
+        return Sheet(upright, self.lengths, self.page.bitonal, self.options.lines_per_staff, survey)
 
     @cached_property
     def staves(self) -> list[Staff]:

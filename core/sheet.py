@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from core import blist, ssp
+from core.lengths.survey import Survey
 from core.model import Image, Ints, ReferenceLengths
 
 
@@ -15,6 +16,7 @@ class Sheet:
     lengths: ReferenceLengths | None  # None where nothing could be measured
     bitonal: bool = False
     lines_per_staff: int | None = None
+    survey: Survey | None = None  # of the same page, if one has been made
 
     @cached_property
     def threshold(self) -> int:

@@ -15,11 +15,17 @@ from core.model import Floats, Image, ReferenceLengths
 _BINS_PER_OCTAVE = 24
 _SIZE_BLUR = 1.5  # bins: about 4% of the distance
 _SAME_SIZE = 0.12  # relative difference within which votes are for one size of staff
-_RIVAL_SHARE = 0.04  # of the winner's votes, for another size to be worth a search
+_RIVAL_SHARE = 0.02  # of the winner's votes, for another size to be worth a search
 _MOST_SIZES = 3
 _SIDEWAYS_LEAD = 1.5  # pages are seldom sideways, and rows of stems vote too
 _HINT_RANGE = 0.25  # relative error that is allowed in a caller's line distance
-_MEASURED_VOTES = 96
+_MEASURED_VOTES = 64
+_FEWEST_VOTES = 6
+_AGREEMENT_DETAIL = 10  # steps in a line distance
+_AGREEMENT_DISTANCE = 24  # px at least between the lines: enough to tell letters apart, too few for the grain
+_AGREEMENT_POWER = 4  # lines reach 0.5 to 1 and text 0.2 to 0.4, but text has many more votes
+_LEAST_SIDEWAYS_SUPPORT = 1.0
+_LEAST_SUPPORT = 0.05  # one clear staff across the page has about 10
 _TYPICAL_THICKNESS = 0.12  # of the line distance, where no line was measured
 _TYPICAL_CONTRAST = 0.3
 _STEEPEST = 0.4  # slope: 22 degrees
@@ -48,8 +54,8 @@ def _pyramid(gray: Image) -> list[Image]:
     return levels
 
 
-def _sizes(votes: Floats) -> list[tuple[float, float]]:
-    """(support, line distance) for each peak of the votes, best first."""
+def _peaks(votes: Floats) -> list[tuple[float, float]]:
+    """(tally, line distance) for each peak of the votes, best first."""
     if not len(votes):
         return []
     bins = np.rint(np.log2(votes[:, DISTANCE]) * _BINS_PER_OCTAVE).astype(np.intp)
@@ -100,43 +106,82 @@ def _thickness_and_contrast(gray: Image, votes: Floats, distance: float, negativ
     return max(_middle_mean(thickness), 0.5), _middle_mean(depth / np.maximum(paper, 1))
 
 
-def _skew_degrees(gray: Image, votes: Floats, distance: float) -> float:
-    """From the lag at which the columns half a distance to either side of the votes agree best."""
+def _agreement(gray: Image, votes: Floats, distance: float) -> tuple[float, float]:
+    """How well the columns to either side of the votes correlate, and the slope at which they do so best.
+
+    Lines agree. Rows of text, which look like lines once the page is small, do not.
+    """
     shift = max(round(distance / 2), 2)
     most = max(round(2 * shift * _STEEPEST), 2)
-    rows = _around(votes, 2 * distance)
-    left = _columns(gray, votes, rows, -shift)
-    right = _columns(gray, votes, _around(votes, round(2 * distance) + most), shift)
-    left -= left.mean(axis=1, keepdims=True)
-    left /= np.maximum((left**2).sum(axis=1, keepdims=True), 1)
-    match = [float((left * right[:, lag : lag + rows.shape[1]]).sum()) for lag in range(2 * most + 1)]
-    best = 1 + int(np.argmax(match[1:-1]))
-    before, after = match[best] - match[best - 1], match[best] - match[best + 1]
+    reach = round(2 * distance)
+    # Differences over a line's thickness leave out the shading, and the broad dark band of a row of text.
+    step = max(round(distance / _AGREEMENT_DETAIL), 2)
+    sides = []
+    for rows, side in ((_around(votes, reach), -shift), (_around(votes, reach + most), shift)):
+        levels = _columns(gray, votes, rows, side) + _columns(gray, votes, rows, side + 1)
+        edges = levels[:, step:] - levels[:, :-step]
+        sides.append(edges / np.sqrt(np.maximum((edges**2).sum(axis=1, keepdims=True), 1)))
+    left, right = sides
+    match = np.einsum("vr,vlr->vl", left, np.lib.stride_tricks.sliding_window_view(right, left.shape[1], 1))
+    total = match.sum(axis=0)
+    best = 1 + int(np.argmax(total[1:-1]))
+    before, after = total[best] - total[best - 1], total[best] - total[best + 1]
     lag = best - most + float(np.clip(0.5 * (before - after) / max(before + after, 1e-6), -1, 1))
-    return float(np.degrees(np.arctan(lag / (2 * shift))))
+    return float(match.max(axis=1).mean()), lag / (2 * shift)
 
 
+@dataclass(frozen=True, eq=False)
+class _Size:
+    """One line distance that the votes suggest."""
+
+    support: float
+    distance: float
+    slope: float
+    votes: Floats  # a sample of the stronger ones
+
+
+def _sizes(pyramid: list[Image], votes: Floats) -> list[_Size]:
+    """Best first."""
+    sizes = []
+    peaks = _peaks(votes)[:_MOST_SIZES]
+    for tally, rough in peaks:
+        near = _near(votes, rough, _SAME_SIZE)
+        if tally < _RIVAL_SHARE * peaks[0][0] or len(near) < _FEWEST_VOTES:
+            continue
+        distance = float(np.average(near[:, DISTANCE], weights=near[:, WEIGHT]))
+        near = near[near[:, WEIGHT] >= np.median(near[:, WEIGHT])]
+        near = near[:: -(-len(near) // _MEASURED_VOTES)]
+        level = int(np.clip(np.log2(distance / _AGREEMENT_DISTANCE), 0, len(pyramid) - 1))
+        agreement, slope = _agreement(pyramid[level], near / 2**level, distance / 2**level)
+        support = tally / pyramid[0].shape[1] * max(agreement, 0) ** _AGREEMENT_POWER
+        if DEBUG: print('   ',round(distance,1),round(agreement,2),round(support,2),end=';')
+        if support > _LEAST_SUPPORT:
+            sizes.append(_Size(support, distance, slope, near))
+    return sorted(sizes, key=lambda size: -size.support)
+
+DEBUG=False
 def survey_page(gray: Image, line_distance: float | None = None) -> Survey:
     """Survey a gray page of any position and polarity. `line_distance` is the caller's hint, in px."""
     pyramid = _pyramid(gray)
-    across, down = cast_votes(pyramid), cast_votes([level.T for level in pyramid])
+    transposed = [level.T for level in pyramid]
+    across, down = cast_votes(pyramid), cast_votes(transposed)
     if line_distance:
         across, down = (_near(votes, line_distance, _HINT_RANGE) for votes in (across, down))
-    sizes, turned_sizes = _sizes(across), _sizes(down)
-    sideways = bool(turned_sizes) and turned_sizes[0][0] > _SIDEWAYS_LEAD * (sizes[0][0] if sizes else 0)
-    votes, sizes, gray = (down, turned_sizes, gray.T) if sideways else (across, sizes, gray)
+    sizes, turned = _sizes(pyramid, across), _sizes(transposed, down)
+    to_beat = max(_SIDEWAYS_LEAD * sizes[0].support if sizes else 0, _LEAST_SIDEWAYS_SUPPORT)
+    sideways = bool(turned) and turned[0].support > to_beat
+    if sideways:
+        sizes, gray = turned, gray.T
     if not sizes:
         if not line_distance:
             return Survey()
         thickness = _TYPICAL_THICKNESS * line_distance
         return Survey(ReferenceLengths(thickness, line_distance - thickness))
 
-    votes = _near(votes, sizes[0][1], _SAME_SIZE)
-    distance = float(np.average(votes[:, DISTANCE], weights=votes[:, WEIGHT]))
-    votes = votes[votes[:, WEIGHT] >= np.median(votes[:, WEIGHT])]
-    votes = votes[:: -(-len(votes) // _MEASURED_VOTES)]
-    negative = _is_negative(gray, votes, distance)
-    thickness, contrast = _thickness_and_contrast(gray, votes, distance, negative)
-    others = tuple(size for support, size in sizes[1:_MOST_SIZES] if support >= _RIVAL_SHARE * sizes[0][0])
-    skew = _skew_degrees(gray, votes, distance) * (-1 if sideways else 1)  # transposing mirrors the page
-    return Survey(ReferenceLengths(thickness, distance - thickness), others, contrast, skew, sideways, negative)
+    best = sizes[0]
+    negative = _is_negative(gray, best.votes, best.distance)
+    thickness, contrast = _thickness_and_contrast(gray, best.votes, best.distance, negative)
+    others = tuple(size.distance for size in sizes[1:] if size.support >= _RIVAL_SHARE * best.support)
+    skew = float(np.degrees(np.arctan(best.slope))) * (-1 if sideways else 1)  # transposing mirrors the page
+    lengths = ReferenceLengths(thickness, best.distance - thickness)
+    return Survey(lengths, others, contrast, skew, sideways, negative)

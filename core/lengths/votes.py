@@ -10,7 +10,6 @@ GAPS = 3  # between the lines of one vote
 
 SAMPLED_COLUMNS = 48
 _PROBE_WIDTH = 3  # px; three such probes lie side by side, and a line must show in all
-_RIDGE_REACH = 2  # px from a line's centre to the paper beside it
 _FAINTEST = 1.5  # gray levels
 _UNEVENNESS = 0.25  # of the mean gap: hand-ruled lines differ this much
 _LONGEST_GAP = 26.0  # px; wider gaps vote at the next coarser size
@@ -20,22 +19,28 @@ _SMALLEST_SIDE = 24  # px that four lines need
 
 
 @kernel
+def _depth(probe: Floats, y: int) -> float:
+    """How much darker row `y` is than the paper two or three rows away, on the darker side."""
+    return min(max(probe[y - 2], probe[y - 3]), max(probe[y + 2], probe[y + 3])) - probe[y]
+
+
+@kernel
 def _ridges(probes: Floats, strength: Floats, rows: Floats) -> int:
     """Fill `strength` and `rows` with the thin dark lines that cross all three `probes`; count them."""
-    height, reach, count = probes.shape[1], _RIDGE_REACH, 0
-    middle = probes[1]
-    for y in range(reach + 1, height - reach - 1):
-        depth = min(middle[y - reach], middle[y + reach]) - middle[y]
-        if depth < _FAINTEST or middle[y] > middle[y - 1] or middle[y] >= middle[y + 1]:
+    left, middle, right, count = probes[0], probes[1], probes[2], 0
+    for y in range(4, len(middle) - 4):
+        depth = _depth(middle, y)
+        if depth < _FAINTEST:
             continue
-        for side in range(0, 3, 2):
-            probe, best = probes[side], np.float32(0)
-            for row in range(y - 1, y + 2):
-                best = max(best, min(probe[row - reach], probe[row + reach]) - probe[row])
-            depth = min(depth, best)
+        # The fall to this row and the rise after it, once smoothed by 1-2-1 so that flat lines have a centre.
+        fall = middle[y - 2] + middle[y - 1] - middle[y] - middle[y + 1]
+        rise = middle[y + 2] + middle[y + 1] - middle[y] - middle[y - 1]
+        if fall < 0 or rise <= 0:
+            continue
+        depth = min(depth, max(_depth(left, y - 1), _depth(left, y), _depth(left, y + 1)))
+        depth = min(depth, max(_depth(right, y - 1), _depth(right, y), _depth(right, y + 1)))
         if depth >= _FAINTEST:
-            above, below = middle[y - 1] - middle[y], middle[y + 1] - middle[y]
-            rows[count], strength[count] = y + 0.5 * (above - below) / (above + below), depth
+            rows[count], strength[count] = y + 0.5 * (fall - rise) / (fall + rise), depth
             count += 1
     return count
 

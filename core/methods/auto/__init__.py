@@ -1,5 +1,5 @@
-"""The default method."""
+"""The default method: trace each staff from its clearest place, then count its lines."""
 
-from core.methods.stable import find_gray_local as find
+from core.methods.auto.find import find
 
 __all__ = ["find"]

@@ -1,0 +1,69 @@
+"""Which of the lines that run together are one staff."""
+
+from dataclasses import dataclass
+from statistics import median
+
+from core.methods.auto.trace import Trace
+
+MOST_LINES = 8
+_FEWEST_LINES = 3  # sparser staves are told from rules by their barlines
+_USUAL = {3: -0.15, 4: 0.05, 5: 0.1, 6: 0.0, 7: -0.05, 8: -0.2}  # added to the margin of each count
+_EXPECTED = 0.3  # added for the count that the rest of the page has
+_HINTED = 1.0  # added for the count that the caller gave
+_GAP_TOLERANCE = 0.15  # of the line distance, by which a gap may differ even in an evenly ruled staff
+_WIDEST_ERROR = 0.3  # the same, in any staff
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    """A staff's lines together with the candidates above and below them."""
+
+    trace: Trace
+    anchor: int  # the index of a line that belongs to the staff
+
+
+@dataclass(frozen=True, eq=False)
+class Count:
+    """The lines chosen from a ladder. Strengths are relative to the typical chosen line."""
+
+    trace: Trace
+    weakest: float  # of the chosen lines
+    rival: float  # the stronger of the next line above and the next below
+
+    @property
+    def margin(self) -> float:
+        return self.weakest - self.rival
+
+
+def _judge(strengths: list[float], gaps: list[float], start: int, stop: int) -> tuple[float, float]:
+    """The weakest of the lines from `start` to `stop`, and their strongest neighbour.
+
+    A line counts for less if it is out of step, as a volta bracket or the next staff's edge is.
+    """
+    typical, gap = max(median(strengths[start:stop]), 0.05), median(gaps[start : stop - 1])
+    error = max(abs(other / gap - 1) for other in gaps[start : stop - 1])
+    weakest = min(strengths[start:stop]) / typical - max(error / _WIDEST_ERROR - 0.5, 0)
+    tolerance = _GAP_TOLERANCE + 2 * error
+    rival = max(
+        strengths[line] / typical / (1 + ((gaps[between] / gap - 1) / tolerance) ** 4)
+        for line, between in ((start - 1, start - 1), (stop, stop - 1))
+    )
+    return weakest, rival
+
+
+def count_lines(ladder: Ladder, expected: int | None = None, hinted: int | None = None) -> Count | None:
+    """The run of lines that stands out most from the lines next to it."""
+    strengths = ladder.trace.strengths.tolist()
+    rows = ladder.trace.rows.mean(axis=1)
+    gaps = (rows[1:] - rows[:-1]).clip(1).tolist()
+    best: tuple[float, int, int, float, float] | None = None
+    for start in range(1, ladder.anchor + 1):
+        for stop in range(max(start + _FEWEST_LINES, ladder.anchor + 1), len(strengths)):
+            lines = stop - start
+            if lines > MOST_LINES and lines != hinted:
+                continue
+            weakest, rival = _judge(strengths, gaps, start, stop)
+            prior = _USUAL.get(lines, 0) + _EXPECTED * (lines == expected) + _HINTED * (lines == hinted)
+            if best is None or weakest - rival + prior > best[0]:
+                best = weakest - rival + prior, start, stop, weakest, rival
+    return best and Count(ladder.trace.lines(best[1], best[2]), best[3], best[4])
