@@ -6,4 +6,4 @@ from core.sheet import Sheet
 
 
 def find(sheet: Sheet) -> list[Staff]:
-    return projection.straighten(sheet)[1]
+    return projection.offsets_and_staves(sheet)[1]

@@ -6,17 +6,30 @@ import numpy as np
 from core.jit import kernel
 from core.model import Floats, Image, Ints, ReferenceLengths
 
-THICKEST_LINE = 2  # line heights, and one pixel more; a taller run is a symbol, and says nothing of the line
-REACH = 0.2  # line distances; how far from a path its line may be
+THICKEST_IN_LINES = 2  # the papers' limit on a bare line, in line heights
+THICKEST_IN_DISTANCES = 0.25  # where lines vary, the commonest may be the thinnest; a beam is twice this
+SWELLING = 1.5  # of a line's own median thickness; where it is thicker, a symbol touches it
 SMOOTHING = 2  # staff spaces each way
 
 
-def measure(gray: Image, thresholds: Ints, path: Ints, lengths: ReferenceLengths) -> tuple[Ints, Floats]:
-    """For each column: whether there is ink at the path, and its centre if it is a bare line (else NaN)."""
-    ink, centres = np.zeros(len(path), bool), np.full(len(path), np.nan, np.float32)
-    thickest = round(THICKEST_LINE * lengths.staffline_height) + 1
-    _measure(gray, thresholds, path, round(REACH * lengths.line_distance), thickest, ink, centres)
-    return ink, centres
+def thickest_line(lengths: ReferenceLengths) -> int:
+    """In pixels. A taller run of ink is a symbol, and says nothing of where the line is."""
+    in_lines = THICKEST_IN_LINES * lengths.staffline_height
+    return round(max(in_lines, THICKEST_IN_DISTANCES * lengths.line_distance))
+
+
+def measure(gray: Image, thresholds: Ints, path: Ints, reach: int, thickest: int) -> tuple[Ints, Floats]:
+    """For each column: whether there is ink within `reach` rows of the path, and that run's centre.
+
+    The centre is NaN unless the run is a bare line. The path may leave the page.
+    """
+    edges = np.full((2, len(path)), np.nan, np.float32)
+    ink = np.zeros(len(path), bool)
+    _find_edges(gray, thresholds, path, reach, thickest, ink, edges)
+    heights = edges[1] - edges[0]
+    thin = heights[~np.isnan(heights)]
+    usual = np.median(thin) if len(thin) else 0
+    return ink, np.where(heights <= max(SWELLING * usual, usual + 1), edges.mean(axis=0), np.nan)
 
 
 def smooth(centres: Floats, lengths: ReferenceLengths) -> Floats:
@@ -29,9 +42,10 @@ def smooth(centres: Floats, lengths: ReferenceLengths) -> Floats:
 
 
 @kernel
-def _measure(
-    gray: Image, thresholds: Ints, path: Ints, reach: int, thickest: int, ink: Ints, centres: Floats
+def _find_edges(
+    gray: Image, thresholds: Ints, path: Ints, reach: int, thickest: int, ink: Ints, edges: Floats
 ) -> None:
+    """The top and bottom edges of a thin run lie where the gray levels cross the threshold."""
     last_row = len(gray) - 1
     for x in range(len(path)):
         level = thresholds[x] + 0.5
@@ -49,10 +63,8 @@ def _measure(
         while bottom < last_row and bottom - top < thickest and gray[bottom + 1, x] < level:
             bottom += 1
         if bottom - top < thickest:
-            # Each edge lies where the gray levels cross the threshold.
             first, last = np.float64(gray[top, x]), np.float64(gray[bottom, x])
-            above = gray[top - 1, x] if top > 0 else 255
-            below = gray[bottom + 1, x] if bottom < last_row else 255
-            centres[x] = (
-                top - (level - first) / (above - first) + bottom + (level - last) / (below - last)
-            ) / 2
+            above = gray[top - 1, x] if top > 0 else 256
+            below = gray[bottom + 1, x] if bottom < last_row else 256
+            edges[0, x] = top - (level - first) / (above - first)
+            edges[1, x] = bottom + (level - last) / (below - last)

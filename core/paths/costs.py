@@ -12,6 +12,7 @@ import numpy as np
 from core.jit import kernel
 from core.model import Image, Ints, ReferenceLengths
 from core.paths.graph import BASE_SHIFT, FAVOURED, INK, LONELY, TALL, Graph
+from core.sheet import Sheet
 from core.ssp import line_heights
 
 INK_WEIGHT, PAPER_WEIGHT = 4, 8  # Listing 1, and the two ends of the sigmoid
@@ -24,51 +25,53 @@ WINDOW = 100  # px; the width over which the local spread is taken
 _LEVELS = np.arange(256)
 
 
-def plain(gray: Image, threshold: int) -> Graph:
+def plain(sheet: Sheet, _lengths: ReferenceLengths) -> Graph:
     """Ink is cheap and paper is dear: the cost of the search in strips."""
-    weights = np.where(threshold >= _LEVELS, STRIP_INK_WEIGHT, STRIP_PAPER_WEIGHT)
-    return Graph(_encode(cv2.transpose(gray), weights, threshold), math.sqrt(2), STRIP_PAPER_WEIGHT)
+    return _two_level(sheet, STRIP_INK_WEIGHT, STRIP_PAPER_WEIGHT, math.sqrt(2))
 
 
-def binary(gray: Image, threshold: int, lengths: ReferenceLengths) -> Graph:
+def binary(sheet: Sheet, lengths: ReferenceLengths) -> Graph:
     """The baseline: short runs of ink are favoured, and runs far from any other are penalised."""
-    graph = _two_level(gray, threshold)
+    graph = _two_level(sheet, INK_WEIGHT, PAPER_WEIGHT, BINARY_DIAGONAL)
     _flag_runs(graph.pixels, lengths, short=FAVOURED)
     return graph
 
 
-def binary_ssp(gray: Image, threshold: int, lengths: ReferenceLengths, ssp: Image) -> Graph:
+def binary_ssp(sheet: Sheet, lengths: ReferenceLengths) -> Graph:
     """Listing 1: only strong staff pixels are favoured, and other tall runs are penalised too."""
-    graph = _two_level(gray, threshold)
+    graph = _two_level(sheet, INK_WEIGHT, PAPER_WEIGHT, BINARY_DIAGONAL)
     _flag_runs(graph.pixels, lengths, tall=TALL)
-    np.bitwise_or(graph.pixels, cv2.transpose(ssp & FAVOURED), out=graph.pixels)
+    cv2.bitwise_or(graph.pixels, cv2.transpose(sheet.binary_ssp & FAVOURED), dst=graph.pixels)
     return graph
 
 
-def sigmoid(gray: Image, thresholds: Ints, lengths: ReferenceLengths, ssp: Image, window: int) -> Graph:
-    """Listing 2: the baseline with Equation 1 for a base weight, fitted to each `window` columns.
-
-    The sigmoid's centre is the mean of the window's `thresholds`, and its width follows the spread of the
-    window's strong staff pixels.
-    """
-    pixels = cv2.transpose(gray)
-    for start in range(0, len(pixels), window):
-        part = slice(start, start + window)
-        alpha = round(thresholds[part].mean())
-        beta = max(BETA_PER_DEVIATION * _spread(gray[:, part], ssp[:, part]), LEAST_BETA)
-        rise = (1 + np.tanh((_LEVELS - alpha - 0.5) / (2 * beta))) / 2  # the logistic curve, free of overflow
-        _encode(pixels[part], np.rint(INK_WEIGHT + (PAPER_WEIGHT - INK_WEIGHT) * rise), alpha)
+def gray_global(sheet: Sheet, lengths: ReferenceLengths) -> Graph:
+    """Listing 2: the baseline, with the sigmoid of Equation 1 for a base weight."""
+    pixels = _sigmoid(cv2.transpose(sheet.gray), cv2.transpose(sheet.gray_ssp), sheet.threshold)
     _flag_runs(pixels, lengths, short=FAVOURED)
     return Graph(pixels, math.sqrt(2), PAPER_WEIGHT)
 
 
-def _spread(gray: Image, mask: Image) -> float:
-    return cv2.meanStdDev(gray, mask=mask)[1].item()
+def gray_local(sheet: Sheet, lengths: ReferenceLengths) -> Graph:
+    """Listing 2, with a sigmoid for each window, centred on the adaptive threshold there."""
+    pixels, strong = cv2.transpose(sheet.gray), cv2.transpose(sheet.gray_ssp)
+    for start in range(0, len(pixels), WINDOW):
+        window = slice(start, start + WINDOW)
+        _sigmoid(pixels[window], strong[window], round(sheet.column_thresholds[window].mean()))
+    _flag_runs(pixels, lengths, short=FAVOURED)
+    return Graph(pixels, math.sqrt(2), PAPER_WEIGHT)
 
 
-def _two_level(gray: Image, threshold: int) -> Graph:
-    weights = np.where(threshold >= _LEVELS, INK_WEIGHT, PAPER_WEIGHT)
-    return Graph(_encode(cv2.transpose(gray), weights, threshold), BINARY_DIAGONAL, PAPER_WEIGHT)
+def _two_level(sheet: Sheet, ink: int, paper: int, diagonal: float) -> Graph:
+    weights = np.where(sheet.threshold >= _LEVELS, ink, paper)
+    return Graph(_encode(cv2.transpose(sheet.gray), weights, sheet.threshold), diagonal, paper)
+
+
+def _sigmoid(levels: Image, strong: Image, alpha: int) -> Image:
+    """Equation 1, in place. Its centre lies half a level above `alpha`, which is still ink."""
+    beta = max(BETA_PER_DEVIATION * cv2.meanStdDev(levels, mask=strong)[1].item(), LEAST_BETA)
+    rise = (1 + np.tanh((_LEVELS - alpha - 0.5) / (2 * beta))) / 2  # the logistic curve, free of overflow
+    return _encode(levels, np.rint(INK_WEIGHT + (PAPER_WEIGHT - INK_WEIGHT) * rise), alpha)
 
 
 def _encode(levels: Image, weights: Ints, threshold: int) -> Image:

@@ -14,7 +14,7 @@ MOST_ROUNDS = 24  # a page of music needs under half of these; a texture could t
 
 
 def search(graph: Graph, lengths: ReferenceLengths) -> list[Ints]:
-    """The staff lines, from margin to margin. Each is erased from `graph` as it is found."""
+    """The staff lines, from the top down and from margin to margin. They are erased from `graph`."""
     reach = round(lengths.staffspace_height / 2)
     steps = np.empty(graph.pixels.shape, np.uint8)
     paths = stable_paths(graph, steps, reach)
@@ -35,7 +35,7 @@ def search(graph: Graph, lengths: ReferenceLengths) -> list[Ints]:
         if len(lines) == before:
             break
         paths = stable_paths(graph, steps, reach)
-    return lines
+    return list(np.sort(lines, axis=0))  # uncross: paths that swapped lines where they met swap back
 
 
 def stable_paths(graph: Graph, steps: Ints, apart: int = 1) -> Ints:

@@ -10,12 +10,12 @@ from core.paths.graph import FAR, Graph, walk_back
 from core.paths.staves import inked_span
 
 LEAST_INK = 0.75  # share of a trimmed path: the paper's BLACK_PERC
-LARGEST_RESIDUAL = 0.25  # staff spaces, root mean square; a path that changes lines halfway just exceeds it
+LARGEST_RESIDUAL = 0.5  # staff spaces, root mean square; lenient, as the paper asks, since pages bend
 STARTS_IN_SPACE = 8  # rows nearer to each other than this fraction of a space lead to the same line
 
 
 def search(graph: Graph, lengths: ReferenceLengths) -> list[Ints]:
-    """One path for each line. They are erased from `graph`."""
+    """One path for each line, from the top down. They are erased from `graph`."""
     space = round(lengths.staffspace_height)
     candidates = []
     for row in range(0, graph.pixels.shape[1], max(space // STARTS_IN_SPACE, 1)):
@@ -23,14 +23,15 @@ def search(graph: Graph, lengths: ReferenceLengths) -> list[Ints]:
         ink = graph.ink(path)
         span = inked_span(ink, lengths)
         if span and ink[span].mean() >= LEAST_INK and _residual(path[span]) <= LARGEST_RESIDUAL * space:
-            candidates.append((cost, row, span, (path - row).astype(np.int16)))
+            candidates.append((cost, row, np.count_nonzero(ink), (path - row).astype(np.int16)))
     lines = []
-    for _, row, span, rise in sorted(candidates, key=lambda candidate: candidate[0]):
+    for _, row, inked, rise in sorted(candidates, key=lambda candidate: candidate[0]):
         path = rise + np.int32(row)
-        if graph.ink(path)[span].mean() >= LEAST_INK:  # no longer so if a cheaper path has taken this line
+        ink = graph.ink(path)
+        if np.count_nonzero(ink) >= LEAST_INK * inked:  # or else a cheaper path has taken this line
             graph.erase(path, space // 2)
-            lines.append(path)
-    return lines
+            lines.append((np.median(path[ink]), path))
+    return [path for _, path in sorted(lines, key=lambda line: line[0])]
 
 
 def path_in_strip(graph: Graph, row: int, reach: int) -> tuple[Ints, int]:
