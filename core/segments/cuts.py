@@ -17,5 +17,10 @@ def cut(inside: Ints, tolerance: float, merging: float) -> Ints:
         return regions
     overlaps = 2 * tolerance - (regions[1:, 0] - regions[:-1, 1])
     apart = overlaps <= merging
-    starts, stops = regions[np.r_[True, apart], 0], regions[np.r_[apart, True], 1]
-    return np.clip(np.stack([starts - round(tolerance), stops + round(tolerance)], axis=-1), 0, len(inside))
+    merged = np.stack([regions[np.r_[True, apart], 0], regions[np.r_[apart, True], 1]], axis=-1)
+    return widen(merged, tolerance, len(inside))
+
+
+def widen(regions: Ints, pixels: float, length: int) -> Ints:
+    """`regions` with `pixels` more each way, within a profile of `length`."""
+    return np.clip(regions + np.array([-1, 1]) * round(pixels), 0, length)

@@ -10,7 +10,7 @@ import numpy as np
 from core.model import Floats
 from core.options import FilterName
 
-_PAPER_LINE_DISTANCE = 12.0  # pixels, at which we take the paper's widths to be given
+_PAPER_LINE_DISTANCE = 25.0  # pixels, at which we take the paper's widths to be given
 _SIGMAS = 3.0  # from the middle of a Gaussian window to its edge
 
 

@@ -13,13 +13,16 @@ from core.model import Floats, Ints, Staff
 from core.options import FilterName
 from core.rectify.crops import Strip
 from core.rectify.warp import Warp
-from core.segments import levels
+from core.segments.bands import find_band, own_ink
+from core.segments.columns import find_columns
 from core.segments.ink import find_ink
+from core.segments.pieces import find_pieces
 from core.sheet import Sheet
 
 _MAX_REACH = 8.0  # line distances from a staff to the edge of its band: high notes with a slur over them
 _LINE_SLACK = 0.06  # line distances that a line's edge may lie beyond where its thickness puts it
 _USUAL_THICKNESS = 0.13  # line distances, where the page's lines could not be measured
+_HALF_COVERED = 127
 
 Box = tuple[int, int, int, int]
 
@@ -42,30 +45,44 @@ def _segment_staff(sheet: Sheet, staff: Staff, gaps: Floats, name: FilterName, f
     strip = Strip.of(staff)
     distance = strip.line_distance
     above, below = np.clip(gaps, distance, _MAX_REACH * distance).round()
-    warp = strip.warp(above, below)
-    ink = find_ink(warp.apply(sheet.gray, cv2.INTER_LINEAR), distance)
-    lines = above + strip.line_rows
-    top, bottom = levels.band(ink, lines, distance, tuple(gaps < _MAX_REACH * distance))
-    ink = ink[top:bottom]
+    warp, lines = strip.warp(above, below), above + strip.line_rows
+    cover = find_ink(warp.apply(sheet.gray, cv2.INTER_LINEAR), distance)
+    ink = own_ink((cover > _HALF_COVERED).view(np.uint8), lines, distance, gaps < 2 * _MAX_REACH * distance)
+    top, bottom = find_band(ink, lines, distance)
+    ink, cover = ink[top:bottom], cover[top:bottom]
 
+    with_edges = cover * cv2.dilate(ink, np.ones((3, 3), np.uint8))
+    columns = find_columns(with_edges.sum(axis=0, dtype=np.int32) / 255, name, distance).tolist()
     thickness = sheet.lengths.staffline_height if sheet.lengths else _USUAL_THICKNESS * distance
     off_line = np.abs(np.arange(top, bottom)[:, None] - lines).min(axis=1)
     clear_rows = np.flatnonzero(off_line > thickness / 2 + max(1, _LINE_SLACK * distance))
-    columns = levels.columns(ink, name, distance).tolist()
-    pieces = [
-        [
-            (left + x0, top + y0, left + x1, top + y1)
-            for x0, y0, x1, y1 in levels.pieces(ink[:, left:right], clear_rows, distance)
-        ]
-        for left, right in columns
-    ]
-    column_boxes = _page_boxes([(left, top, right, bottom) for left, right in columns], warp, frame)
-    piece_boxes = iter(_page_boxes([box for boxes in pieces for box in boxes], warp, frame))
-    children = tuple(
-        Segment("column", box, tuple(Segment("piece", piece) for piece in islice(piece_boxes, len(inner))))
-        for box, inner in zip(column_boxes, pieces, strict=True)
-    )
-    return Segment("band", _page_boxes([(0, top, warp.width, bottom)], warp, frame, 200)[0], children)
+    staff_rows = [int(lines.min() - thickness) - top, int(lines.max() + thickness) + 1 - top]
+    children = []
+    for left, right in columns:
+        pieces = find_pieces(ink[:, left:right], clear_rows, distance)
+        rows = staff_rows + [row for piece in pieces for row in piece[1::2]]
+        children.append(np.add([(0, min(rows), right - left, max(rows)), *pieces], (left, top, left, top)))
+    return _tree((0, top, warp.width, bottom), children, warp, frame)
+
+
+def _tree(band: Box, columns: list[Ints], warp: Warp, frame: Frame) -> Segment:
+    """The segments on the page as sent. Each of `columns` holds a column's box, then those of its pieces."""
+    boxes = iter(_page_boxes(np.concatenate(columns), warp, frame, 2) if columns else [])
+    children = []
+    for column in columns:
+        outer, *inner = islice(boxes, len(column))
+        children.append(
+            Segment("column", _around([outer, *inner]), tuple(Segment("piece", box) for box in inner))
+        )
+    (outline,) = _page_boxes(np.array([band]), warp, frame, warp.grid.shape[1])
+    return Segment("band", _around([outline, *(child.bbox for child in children)]), tuple(children))
+
+
+def _around(boxes: list[Box]) -> Box:
+    """Rounding and curvature may carry a child a pixel beyond its parent, which then gives way."""
+    left, top = min(box[0] for box in boxes), min(box[1] for box in boxes)
+    right, bottom = max(box[0] + box[2] for box in boxes), max(box[1] + box[3] for box in boxes)
+    return left, top, right - left, bottom - top
 
 
 def _gaps(staff: Staff, staves: Sequence[Staff]) -> Floats:
@@ -84,11 +101,12 @@ def _gaps(staff: Staff, staves: Sequence[Staff]) -> Floats:
     return gaps
 
 
-def _page_boxes(boxes: Sequence[Box], warp: Warp, frame: Frame, samples: int = 2) -> list[Box]:
-    """The upright boxes on the page as sent around boxes (left, top, right, bottom) of the straight staff."""
-    if not boxes:
-        return []
-    left, top, right, bottom = np.array(boxes).T
+def _page_boxes(boxes: Ints, warp: Warp, frame: Frame, samples: int) -> list[Box]:
+    """Boxes on the page as sent around `boxes` (left, top, right, bottom) of the straight staff.
+
+    The top and the bottom edge, which may curve, are followed at `samples` points each.
+    """
+    left, top, right, bottom = boxes.T
     x = np.tile(np.linspace(left, right - 1, samples, axis=1), 2)
     y = np.repeat(np.stack([top, bottom - 1], axis=1), samples, axis=1)
     points = frame.points_back(warp.points(np.stack([x, y], axis=-1)))

@@ -1,0 +1,56 @@
+"""Marinai and Nesi's efficiency factor, with the generator's symbol boxes in place of a human supervisor."""
+
+import numpy as np
+
+from core.frame import Frame
+from core.segments import segment
+
+# These run along the staff, over several regions or beyond a note's own. Level 1 is meant to ignore them.
+SPANNERS = {"beam", "slur", "tie", "ledger", "lyric"}
+MIN_COVER = 0.8  # of a region's width
+MAX_EXCESS = 1.0  # line distances that a column may reach beyond its region, on either side
+
+
+def true_regions(score, staff):
+    """Left and right (exclusive) of each group of the staff's symbols with no clear pixel column between."""
+
+    def nearest_staff(x, y, width, height):
+        return min(score.staves, key=lambda other: abs(other.middle(x + width / 2) - y - height / 2))
+
+    boxes = [symbol.bbox for symbol in score.symbols if symbol.kind not in SPANNERS]
+    regions = []
+    for x, _, width, _ in sorted(box for box in boxes if nearest_staff(*box) is staff):
+        if regions and x <= regions[-1][1]:
+            regions[-1][1] = max(regions[-1][1], x + width)
+        else:
+            regions.append([x, x + width])
+    return np.array(regions)
+
+
+def judge(regions, columns, distance):
+    """Which regions were found correctly, and which columns hold the middle of no region and lie in none."""
+    (left, right), (start, stop) = regions.T[:, :, None], columns.reshape(-1, 2).T
+    holds = (start <= (left + right) / 2) & ((left + right) / 2 <= stop)
+    lies_in = (left <= (start + stop) / 2) & ((start + stop) / 2 <= right)
+    claims = holds | lies_in
+    alone = claims & (claims.sum(axis=0) == 1) & (claims.sum(axis=1, keepdims=True) == 1)
+    covers = np.minimum(right, stop) - np.maximum(left, start) >= MIN_COVER * (right - left)
+    fits = np.maximum(left - start, stop - right) <= MAX_EXCESS * distance
+    return (alone & covers & fits).any(axis=1), ~claims.any(axis=0)
+
+
+def found_columns(score, name):
+    """Left and right (exclusive) of the columns of each staff."""
+    for band in segment(score.sheet(), score.staves, name, Frame(score.width, score.height)):
+        yield np.array([(x, x + width) for x, _, width, _ in (column.bbox for column in band.children)])
+
+
+def efficiency(pages, name="unsharp-gaussian"):
+    """The share of the true regions that were found correctly, and the share of the columns that are spurious."""
+    verdicts = [
+        judge(true_regions(score, staff), columns, staff.line_distance)
+        for score in pages
+        for staff, columns in zip(score.staves, found_columns(score, name), strict=True)
+    ]
+    correct, spurious = (np.concatenate(part) for part in zip(*verdicts, strict=True))
+    return correct.mean(), spurious.mean()
