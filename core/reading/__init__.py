@@ -1,6 +1,7 @@
 """From the bytes of an image or a PDF to one page."""
 
 import importlib
+import logging
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -20,7 +21,7 @@ _READERS = {
     "PNG": ("png", "read"),
     "JPEG": ("jpeg", "read"),
     "TIFF": ("tiff", "read"),
-    "JPEG 2000": ("plugins", "read_jpeg2000"),
+    "JPEG 2000": ("jpeg2000", "read"),
     "WebP": ("plugins", "read_webp"),
     "AVIF": ("plugins", "read_avif"),
     "HEIC": ("plugins", "read_heic"),
@@ -30,6 +31,10 @@ _READERS = {
     "PDF": ("pdf", "read"),
 }
 _COUNTERS = {"TIFF": ("tiff", "count"), "PDF": ("pdf", "count")}  # any other format has one page
+
+# These log each oddity of a file. What matters among them reaches the caller as a refusal.
+for _library in ("imagecodecs", "tifffile"):
+    logging.getLogger(_library).addHandler(logging.NullHandler())
 
 
 def read_page(
@@ -63,7 +68,7 @@ def count_pages(source: bytes | Path) -> int:
 
 
 def warm_up() -> None:
-    """Load the readers and compile their kernels, so that the first page is as quick as any."""
+    """Load the readers and compile their kernels ahead of the first page."""
     import numpy as np
 
     from core.encoding import encode_png

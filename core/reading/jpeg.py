@@ -13,6 +13,8 @@ from core.reading.request import CUT_OFF, DamageError, Request, resolution
 _MARKER = re.compile(rb"\xff([\xc0-\xcf\xd9-\xfe])")  # those with a length, and the end of the image
 _FRAMES = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _END, _SCAN, _JFIF, _EXIF = 0xD9, 0xDA, 0xE0, 0xE1
+_END_MARKER = bytes([0xFF, _END])
+_MOST_ROWS = 65500  # libjpeg's limit
 _JFIF_UNITS = {1: 1.0, 2: exif.CENTIMETRES_PER_INCH}
 _COLOR_SPACES = {1: "GRAY", 3: "RGB", 4: "CMYK"}  # by the number of components
 # The warnings that mean lost pixels. The others, such as padding between segments, are common in sound files.
@@ -43,12 +45,19 @@ def read(request: Request) -> Page:
     return pixels.finish(image[..., 0] if image.shape[2:] == (1,) else image, header.dpi or dpi, orientation)
 
 
-def verify(data: bytes, request: Request) -> None:
+def verify(data: bytes, request: Request, what: str) -> None:
     """Refuse a JPEG inside another file if it is too large or has lost pixels."""
     header = read_header(data)
-    request.check_size(header.width, header.height, "An image on the page")
-    # Such files often lack just the end marker. At the smallest scale, little but the entropy decoder runs.
-    _decode_strictly(data + b"\xff\xd9", header, min_width=1, min_height=1)
+    if not 0 < header.height <= _MOST_ROWS:
+        return  # a sheet-fed scanner wrote the header before it knew the height, which the container gives
+    request.check_size(header.width, header.height, what)
+    # Often just the end marker is missing. At the smallest scale, little but the entropy decoder runs.
+    _decode_strictly(data + _END_MARKER, header, min_width=1, min_height=1)
+
+
+def check_end(data: bytes, header: Header) -> None:
+    if data.rfind(_END_MARKER) < header.scan:
+        raise DamageError(CUT_OFF)
 
 
 def read_header(data: bytes) -> Header:
@@ -86,7 +95,6 @@ def _decode_strictly(data: bytes, header: Header, **scale: int) -> Image | None:
 def _decode_leniently(data: bytes, header: Header) -> Image:
     import imagecodecs
 
-    if data.find(b"\xff\xd9", header.scan) < 0:
-        raise DamageError(CUT_OFF)
+    check_end(data, header)
     space = {3: "RGB", 4: "CMYK"}.get(header.components)
     return pixels.eight_bits(imagecodecs.jpeg8_decode(data, outcolorspace=space), 2**header.bits - 1)

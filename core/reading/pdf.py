@@ -10,11 +10,12 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 import pypdfium2 as pdfium
+from isal import igzip_lib
 from pypdfium2 import raw
 
 from core.errors import UnreadableFileError
 from core.model import Image, Page
-from core.reading import jpeg, pixels, plugins
+from core.reading import jpeg, jpeg2000, pixels
 from core.reading.request import CUT_OFF, DamageError, Request
 
 _POINTS_PER_INCH = 72
@@ -24,6 +25,7 @@ _SQUARE_ENOUGH = 0.01  # a scan's two resolutions may differ by this share, for 
 _MOST_DRIFT = 0.5  # pixels by which a scan's edge may run askew and still count as parallel to the page's
 _INSET = 0.05  # pixels; PDFium rounds an image's box outwards, and resamples it unless that is its exact size
 _PROOF_SIDE = 800  # pixels along a page in a trial drawing: enough for any text or line to leave a trace
+_INFLATE_BYTES = 1 << 18  # at a time, when a stream is only checked
 _DEEPEST_FORM = 64  # PDFium's own limit on nesting
 
 _LOCK = threading.Lock()  # PDFium is not thread-safe, even across documents
@@ -60,6 +62,8 @@ def read(request: Request) -> Page:
             view = _plain_view(page, request.dpi / _POINTS_PER_INCH)
             request.check_size(view.width, view.height, f"At {request.dpi:g} dpi the page", " Lower `dpi`.")
         drawn = _draw(page, view, raw.FPDF_ANNOT)
+        if len(images) == 1 and drawn.min() == drawn.max():
+            images[0].get_bitmap()  # raises if the page is blank because its image can't be decoded
     dpi = view.scale * _POINTS_PER_INCH
     return replace(pixels.finish(drawn, (dpi, dpi)), count=pages, pdf_scale=view.scale)
 
@@ -83,13 +87,28 @@ def _opened(request: Request) -> Iterator[pdfium.PdfDocument]:
 
 
 def _check_image(image: pdfium.PdfImage, request: Request) -> None:
-    """PDFium decodes an image whole however small it is drawn, and says nothing if that fails."""
-    request.check_size(*image.get_px_size(), "An image on the page")
+    """PDFium decodes an image whole however small it is drawn, and says nothing if its data runs out."""
+    what = "An image on the page"
+    columns, rows = image.get_px_size()
+    request.check_size(columns, rows, what)
     codec = image.get_filters(skip_simple=True)
     if codec == ["DCTDecode"]:
-        jpeg.verify(bytes(image.get_data(decode_simple=True)), request)
+        jpeg.verify(bytes(image.get_data(decode_simple=True)), request, what)
     elif codec == ["JPXDecode"]:
-        plugins.verify_jpeg2000(bytes(image.get_data(decode_simple=True)), request, "An image on the page")
+        jpeg2000.verify(bytes(image.get_data(decode_simple=True)), request, what)
+    elif image.get_filters() == ["FlateDecode"]:
+        _check_inflates(bytes(image.get_data()), rows * (columns * image.get_metadata().bits_per_pixel // 8))
+
+
+def _check_inflates(data: bytes, length: int) -> None:
+    """Refuse a zlib stream that breaks off within its first `length` bytes."""
+    stream = igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_DEFLATE)
+    data = data[2:]  # past the zlib header, since viewers ignore the checksum
+    while length > 0 and not stream.eof:
+        piece = stream.decompress(data, min(length, _INFLATE_BYTES))
+        if not piece and not stream.eof:
+            raise DamageError("an image on the page is cut off")
+        data, length = b"", length - len(piece)
 
 
 def _plain_view(page: pdfium.PdfPage, scale: float) -> _View:
@@ -168,7 +187,7 @@ def _invisible(page: pdfium.PdfPage, objects: list[pdfium.PdfObject]) -> bool:
         for each in painted:
             raw.FPDFPageObj_SetIsActive(each, active)
         proofs.append(_draw(page, view, 0))
-    return np.array_equal(*proofs)
+    return np.array_equal(proofs[0], proofs[1])
 
 
 def _draw(page: pdfium.PdfPage, view: _View, flags: int) -> Image:

@@ -16,7 +16,7 @@ _SAMPLED_ROW = 61  # a look at one row in so many settles most questions; prime,
 # What scanners and programs call white in a wide sample: 1.0, or all of 8, 10, 12, 14 or 16 bits.
 _USUAL_WHITES = (1, 255, 1023, 4095, 16383, 65535)
 _OVERSHOOT = 0.25  # of white: how far sharpening may push floats past black and white
-# Of the paint on a transparent page. With less dark in it than this, it is light ink, not paper with ink on it.
+# Of the paint on a transparent page. With less of it dark, it is light ink and not paper with ink on it.
 _LEAST_DARK_SHARE = 0.01
 
 # For each EXIF orientation: whether to transpose, and then how to flip, in OpenCV's codes.

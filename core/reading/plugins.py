@@ -1,47 +1,34 @@
-"""The formats that Pillow and libheif read for us: JPEG 2000, WebP, AVIF, HEIC, GIF and BMP.
+"""The formats that Pillow and libheif read for us: WebP, AVIF, HEIC, GIF and BMP.
 
 Pillow's readers are called by name. `Image.open` would try every decoder that it has, and would apply
 its own limit on pixels in place of ours.
 """
 
 import struct
-from typing import TYPE_CHECKING
 
 import numpy as np
+import PIL.Image
 
-from core.model import Image, Page
+from core.model import Page
 from core.reading import exif, pixels
 from core.reading.request import CUT_OFF, DamageError, Request, resolution
 
-if TYPE_CHECKING:
-    import PIL.Image
-
-_CODESTREAM_START, _CODESTREAM_END = b"\xff\x4f\xff\x51", b"\xff\xd9"
 _ESSENTIAL_BOXES = (b"meta", b"mdat", b"jp2h", b"jp2c")
-_DIRECT_MODES = ("L", "RGB", "I;16", "I;16B", "I", "F")  # whose samples need no conversion by Pillow
-
-
-def read_jpeg2000(request: Request) -> Page:
-    from PIL.Jpeg2KImagePlugin import Jpeg2KImageFile
-
-    verify_jpeg2000(request.data(), request)
-    with request.open() as file:
-        return _read(Jpeg2KImageFile(file), request)
 
 
 def read_webp(request: Request) -> Page:
     from PIL.WebPImagePlugin import WebPImageFile
 
     with request.open() as file:
-        return _read(WebPImageFile(file), request)
+        return to_page(WebPImageFile(file), request)
 
 
 def read_avif(request: Request) -> Page:
     from PIL.AvifImagePlugin import AvifImageFile
 
-    _check_boxes(request.data())
+    check_boxes(request.data())
     with request.open() as file:
-        return _read(AvifImageFile(file), request)
+        return to_page(AvifImageFile(file), request)
 
 
 def read_gif(request: Request) -> Page:
@@ -50,14 +37,14 @@ def read_gif(request: Request) -> Page:
     with request.open() as file:
         request.check_size(*struct.unpack("<6xHH", file.read(10)))  # Pillow may fill a canvas as it opens
         file.seek(0)
-        return _read(GifImageFile(file), request)
+        return to_page(GifImageFile(file), request)
 
 
 def read_bmp(request: Request) -> Page:
     from PIL.BmpImagePlugin import BmpImageFile
 
     with request.open() as file:
-        return _read(BmpImageFile(file), request)
+        return to_page(BmpImageFile(file), request)
 
 
 def read_heic(request: Request) -> Page:
@@ -65,44 +52,30 @@ def read_heic(request: Request) -> Page:
     import pi_heif
 
     data = request.data()
-    _check_boxes(data)
+    check_boxes(data)
     file = pi_heif.open_heif(data, convert_hdr_to_8bit=True)
     request.check_size(*file.size)
     _, dpi = exif.parse(file.info.get("exif"))
     return pixels.finish(pixels.from_samples(np.asarray(file)), dpi)
 
 
-def verify_jpeg2000(data: bytes, request: Request, what: str = "The page") -> None:
-    """Refuse a codestream that is incomplete, or too large whatever size its container claims."""
-    start = data.find(_CODESTREAM_START)
-    if start < 0:
-        raise DamageError(CUT_OFF)
-    right, bottom, left, top = struct.unpack_from(">4I", data, start + 8)
-    request.check_size(right - left, bottom - top, what)
-    if start:
-        _check_boxes(data)
-    if data.rfind(_CODESTREAM_END) < start:
-        raise DamageError(CUT_OFF)
-
-
-def to_pixels(image: "PIL.Image.Image") -> Image:
-    """Decode an image of any of Pillow's modes to 8-bit gray or RGB."""
-    if image.has_transparency_data:
-        image = image.convert("RGBA")
-    elif image.mode not in _DIRECT_MODES:
-        image = image.convert("L" if image.mode == "1" else "RGB")
-    return pixels.from_samples(np.asarray(image))
-
-
-def _read(image: "PIL.Image.Image", request: Request) -> Page:
+def to_page(image: PIL.Image.Image, request: Request) -> Page:
+    """Decode an image that has just been opened."""
     request.check_size(*image.size)
     orientation, dpi = exif.parse(image.info.get("exif"))
-    if "dpi" in image.info:
-        dpi = resolution(*image.info["dpi"])
-    return pixels.finish(to_pixels(image), dpi, orientation)
+    dpi = stated_dpi(image) or dpi
+    if image.has_transparency_data:
+        image = image.convert("RGBA")
+    elif image.mode not in ("L", "RGB"):
+        image = image.convert("L" if image.mode == "1" else "RGB")
+    return pixels.finish(pixels.from_samples(np.asarray(image)), dpi, orientation)
 
 
-def _check_boxes(data: bytes) -> None:
+def stated_dpi(image: PIL.Image.Image) -> pixels.Dpi:
+    return resolution(*image.info.get("dpi", (0, 0)))
+
+
+def check_boxes(data: bytes) -> None:
     """Refuse a file of ISO boxes that ends inside one that the picture needs. Phones append other data."""
     at = 0
     while at + 16 <= len(data):

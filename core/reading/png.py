@@ -135,7 +135,7 @@ def _unfilter(filtered: Image, above: Image, channels: int, band: Image) -> None
                     elif kind == _AVERAGE:
                         left = (row[at] + ((left + above[at]) >> 1)) & 255
                     else:
-                        up = np.int64(above[at])
+                        up = int(np.int64(above[at]))
                         left = (row[at] + _paeth(left, up, corner)) & 255
                         corner = up
                     out[at] = left
