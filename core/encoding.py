@@ -1,18 +1,21 @@
-"""Writing PNG: one cheap filter and ISA-L's deflate, in bands that stay in the processor's cache."""
+"""Writing PNG quickly, at about the size that OpenCV's default gives."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from isal import isal_zlib
+from zlib_ng import zlib_ng
 
 from core.model import Image
 
 PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 METRES_PER_INCH = 0.0254
 
-_BAND_BYTES = 1 << 18  # of pixels; a band and its filtered copy fit in a core's level 2 cache
-_LEVEL = 1  # ISA-L's level 0 has fixed Huffman tables, which suit photographs badly
+_BAND_BYTES = 1 << 18  # of pixels; a band and its filtered copy stay in the processor's cache
+_ISAL_LEVEL = 1  # level 0 has fixed Huffman tables, which suit photographs badly
+_FLAT_RATIO = 12  # an image that ISA-L shrinks more than this is mostly long runs, which it codes wastefully
 _GRAY, _RGB = 0, 2  # PNG's colour types
 _NONE, _SUB = 0, 1  # PNG's row filters
 
@@ -31,7 +34,7 @@ def encode_png(image: Image, *, one_bit: bool = False, dpi: tuple[float, float] 
     if dpi:
         across, down = (round(value / METRES_PER_INCH) for value in dpi)
         parts += _chunk(b"pHYs", struct.pack(">IIB", across, down, 1))
-    for data in filter(None, _deflated(image, one_bit)):
+    for data in _deflate(image, one_bit):
         parts += _chunk(b"IDAT", data)
     return b"".join([*parts, *_chunk(b"IEND", b"")])
 
@@ -41,22 +44,37 @@ def _chunk(kind: bytes, body: bytes) -> list[bytes]:
     return [struct.pack(">I4s", len(body), kind), body, struct.pack(">I", checksum)]
 
 
-def _deflated(image: Image, one_bit: bool) -> Iterator[bytes]:
-    deflater = isal_zlib.compressobj(_LEVEL)
+def _deflate(image: Image, one_bit: bool) -> list[bytes]:
+    """The pieces of the zlib stream: by ISA-L for scans and photographs, as runs for masks and clean prints.
+
+    On a flat image the attempt with ISA-L costs next to nothing, so it serves as the test.
+    """
+    runs = zlib_ng.compressobj(strategy=zlib_ng.Z_RLE)
+    if one_bit:
+        return _stream(runs, image, _packed)
+    pieces = _stream(isal_zlib.compressobj(_ISAL_LEVEL), image, _differenced)
+    if _size(pieces) * _FLAT_RATIO > image.size:
+        return pieces
+    return min(pieces, _stream(runs, image, _differenced), key=_size)
+
+
+def _size(pieces: list[bytes]) -> int:
+    return sum(map(len, pieces))
+
+
+def _stream(deflater: Any, image: Image, filtered: Callable[[Image], Image]) -> list[bytes]:
     step = max(1, _BAND_BYTES // image[0].size)
-    for top in range(0, len(image), step):
-        band = image[top : top + step]
-        yield deflater.compress((_packed(band) if one_bit else _differenced(band)).data)
-    yield deflater.flush()
+    pieces = [deflater.compress(filtered(image[top : top + step]).data) for top in range(0, len(image), step)]
+    return [piece for piece in (*pieces, deflater.flush()) if piece]
 
 
 def _packed(band: Image) -> Image:
-    """Unfiltered rows of eight pixels to the byte, each after its filter byte."""
-    return np.insert(np.packbits(band, axis=1), 0, _NONE, axis=1)
+    """Unfiltered rows of eight pixels to the byte, each after the byte that names its filter."""
+    return np.ascontiguousarray(np.insert(np.packbits(band, axis=1), 0, _NONE, axis=1))
 
 
 def _differenced(band: Image) -> Image:
-    """Rows in which each sample is less its left neighbour, each after its filter byte."""
+    """Rows in which each sample is less its left neighbour, each after the byte that names its filter."""
     channels = band[0, 0].size
     samples = band.reshape(len(band), -1)
     rows = np.empty((len(band), 1 + samples.shape[1]), np.uint8)
