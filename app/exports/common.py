@@ -1,4 +1,4 @@
-"""What the exports share: the source, provenance, outlines and safe XML."""
+"""What the exports share: the source, provenance and safe XML."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,8 +16,6 @@ SVG_NAMESPACE = "http://www.w3.org/2000/svg"
 
 # XML 1.0 can't hold these even as character references, and lone surrogates have no UTF-8.
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-# Pixels: the outline of a staff lies this far outside its outer lines where their thickness is unknown.
-_LEAST_MARGIN = 1.0
 
 
 @dataclass(frozen=True)
@@ -53,9 +51,11 @@ def serialize(root: Element) -> bytes:
 
 def provenance(document: Document) -> str:
     """One sentence on what made the result, and from which page."""
+    scale = document.get("pdf_scale")
+    drawn = f", at {scale:.6g} pixels to the PDF point" if scale else ""
     return (
         f"Staves found by {SOFTWARE} {document['version']}, method {document['method']}, "
-        f"on page {document['page']} of {document['page_count']}."
+        f"on page {document['page']} of {document['page_count']}{drawn}."
     )
 
 
@@ -64,26 +64,11 @@ def warnings(document: Document) -> list[tuple[str, str]]:
     return [(warning["code"], warning["message"]) for warning in document.get("warnings", ())]
 
 
-def line_thickness(document: Document) -> float:
-    lengths = document.get("reference_lengths")
-    return max(lengths["staffline_height"], _LEAST_MARGIN) if lengths else _LEAST_MARGIN
+def summary(document: Document) -> list[str]:
+    """The provenance and the warnings, for formats that have room only for prose."""
+    return [provenance(document), *(message for _, message in warnings(document))]
 
 
-def corners(document: Document, staff: Document) -> tuple[int, int, int, int]:
-    """Left, top, right and bottom edges of a staff's box: inside the page, and at least one pixel apart."""
-    x, y, width, height = staff["bbox"]
-    left = min(max(round(x), 0), document["width"] - 1)
-    top = min(max(round(y), 0), document["height"] - 1)
-    right = min(max(round(x + width), left + 1), document["width"])
-    bottom = min(max(round(y + height), top + 1), document["height"])
-    return left, top, right, bottom
-
-
-def outline(document: Document, staff: Document) -> list[tuple[int, int]]:
-    left, top, right, bottom = corners(document, staff)
-    return [(left, top), (right, top), (right, bottom), (left, bottom)]
-
-
-def point_list(points: Iterable[Point], shift: float = 0) -> str:
+def point_list(points: Iterable[Point]) -> str:
     """Points as PAGE and SVG write them: `x,y x,y`."""
-    return " ".join(f"{round(x + shift, 2):.10g},{round(y + shift, 2):.10g}" for x, y in points)
+    return " ".join(f"{x:.10g},{y:.10g}" for x, y in points)

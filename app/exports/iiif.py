@@ -11,14 +11,12 @@ from app.exports.common import (
     SVG_NAMESPACE,
     Document,
     Source,
-    corners,
     element,
     legal,
-    outline,
     point_list,
-    provenance,
-    warnings,
+    summary,
 )
+from app.exports.shapes import corners, outline
 
 _CONTEXT = "http://iiif.io/api/presentation/3/context.json"
 # IIIF wants HTTP identifiers. This domain is reserved, so it can never be somebody's canvas.
@@ -33,19 +31,18 @@ def to_iiif(document: Document, source: Source) -> bytes:
     path, _, query = canvas.partition("?")
     suffix = f"-{hashlib.sha256(query.encode()).hexdigest()[:12]}" if query else ""
     name = f"{path.rstrip('/')}/staves{suffix}"
-    notes = [provenance(document), *(message for _, message in warnings(document))]
     page = {
         "@context": _CONTEXT,
         "id": name,
         "type": "AnnotationPage",
         "label": {"en": ["Staves"]},
-        "summary": {"en": notes},
+        "summary": {"en": summary(document)},
         "items": [
             _annotation(document, staff, number, name, canvas)
             for number, staff in enumerate(document["staves"], 1)
         ],
     }
-    return json.dumps(page, ensure_ascii=False).encode()
+    return json.dumps(page).encode()
 
 
 def _canvas(document: Document, source: Source) -> str:
@@ -72,7 +69,7 @@ def _annotation(document: Document, staff: Document, number: int, page: str, can
         },
         "target": {
             "type": "SpecificResource",
-            "source": {"id": canvas, "type": "Canvas"},
+            "source": canvas,
             "selector": [
                 {"type": "FragmentSelector", "value": f"xywh={left},{top},{right - left},{bottom - top}"},
                 {"type": "SvgSelector", "value": ElementTree.tostring(shape, encoding="unicode")},

@@ -2,7 +2,8 @@
 
 from xml.etree.ElementTree import Element
 
-from app.exports.common import SOFTWARE, Document, Source, corners, element, provenance, serialize, warnings
+from app.exports.common import SOFTWARE, Document, Source, element, provenance, serialize, warnings
+from app.exports.shapes import corners
 
 _NAMESPACE = "http://www.music-encoding.org/ns/mei"
 

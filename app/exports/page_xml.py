@@ -8,12 +8,12 @@ from app.exports.common import (
     Document,
     Source,
     element,
-    outline,
     point_list,
     provenance,
     serialize,
     warnings,
 )
+from app.exports.shapes import outline
 
 _NAMESPACE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 
@@ -69,5 +69,5 @@ def _add_staff(region: Element, document: Document, staff: Document) -> None:
     element(values, "UserAttribute", name="lines", type="xsd:integer", value=len(staff["lines"]))
     element(values, "UserAttribute", name="line_distance", type="xsd:float", value=staff["line_distance"])
     for number, line in enumerate(staff["lines"], 1):
-        points = point_list(line["points"], shift=0.5)
+        points = point_list(line["points"])
         element(values, "UserAttribute", name=f"line_{number}", type="xsd:string", value=points)

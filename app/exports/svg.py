@@ -5,12 +5,11 @@ from app.exports.common import (
     Document,
     Source,
     element,
-    line_thickness,
     point_list,
-    provenance,
     serialize,
-    warnings,
+    summary,
 )
+from app.exports.shapes import line_thickness
 
 _COLORS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7")  # from Okabe and Ito's palette for colour blindness
 
@@ -23,7 +22,7 @@ def to_svg(document: Document, source: Source) -> bytes:
     root.set("stroke-width", f"{line_thickness(document):.3g}")
     root.set("stroke-linejoin", "round")
     element(root, "title", source.name)
-    element(root, "desc", " ".join([provenance(document), *(message for _, message in warnings(document))]))
+    element(root, "desc", " ".join(summary(document)))
     for index, staff in enumerate(document["staves"]):
         group = element(root, "g", id=f"staff-{index + 1}", stroke=_COLORS[index % len(_COLORS)])
         group.set("class", "staff")
