@@ -32,6 +32,8 @@ _TITLES = {413: "Content Too Large", 422: "Unprocessable Content", CLIENT_LEFT: 
 _MEANINGS = {
     400: "There is no file, or the form around it is malformed.",
     401: "The service needs an API key, and it is missing or wrong.",
+    404: "There is nothing at this path.",
+    405: "This path doesn't take this method. See `Allow`.",
     408: "The upload stalled.",
     413: "Over the limit on bytes, pixels or pages.",
     415: "The file is neither an image nor a PDF.",
@@ -76,10 +78,13 @@ def as_problem(error: Exception) -> ProblemError:
             setting = " STAFFLINE_PAGE_TIMEOUT sets it." if isinstance(error, TimeLimitError) else ""
             return ProblemError(status, error.code, error.detail + setting)
         case RequestValidationError():
-            return ProblemError(422, "invalid_option", " ".join(map(_complaint, error.errors())))
+            # An option that may be left out is also reported for not being None, which no query can be.
+            faults = [fault for fault in error.errors() if fault["type"] != "none_required"]
+            return ProblemError(422, "invalid_option", " ".join(map(_complaint, faults)))
         case HTTPException():
             code = HTTPStatus(error.status_code).name.lower()
-            return ProblemError(error.status_code, code, f"{error.detail}.", error.headers)
+            detail = _MEANINGS.get(error.status_code, error.detail)
+            return ProblemError(error.status_code, code, detail, error.headers)
         case ClientDisconnect():
             return ProblemError(CLIENT_LEFT, "client_left", "The client closed the connection.")
     return ProblemError(500, "internal_error", "The service is at fault. Its log has this request's id.")

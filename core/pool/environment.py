@@ -15,11 +15,9 @@ _THREAD_VARIABLES = (
     "OPENCV_FOR_THREADS_NUM",
     "VECLIB_MAXIMUM_THREADS",
 )
-# Left alone, glibc hands each page-sized array back to the system, and the next page faults it in again.
-_ALLOCATOR = {
-    "MALLOC_MMAP_THRESHOLD_": str(32 << 20),  # bytes; glibc's maximum, and more than an A4 page in colour
-    "MALLOC_TRIM_THRESHOLD_": str(256 << 20),  # bytes of free heap that a worker may keep
-}
+# Left alone, glibc hands each page-sized array back to the system, and the next one is faulted in afresh.
+# With these it keeps all freed memory for reuse, until the worker falls idle and trims it.
+_ALLOCATOR = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(1 << 40)}
 _CPU_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 _PACKAGE = Path(__file__).parent.parent
 

@@ -1,5 +1,6 @@
 """The pool's handle on one worker process."""
 
+import fcntl
 import os
 import pickle
 import signal
@@ -32,8 +33,6 @@ class WorkerProcess:
         self._tasks = cast(IO[bytes], self._process.stdin)
         self._outcomes = cast(IO[bytes], self._process.stdout)
         if sys.platform == "linux":
-            import fcntl
-
             for pipe in (self._tasks, self._outcomes):
                 with suppress(OSError):  # over the user's allowance: slower, but right
                     fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)

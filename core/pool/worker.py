@@ -1,20 +1,25 @@
 """The program that a worker process runs: tasks from standard input, outcomes to standard output."""
 
 import ctypes
+import gc
 import os
 import pickle
+import select
 import signal
 import sys
 import threading
 import time
 import traceback
 from collections.abc import Callable
+from io import BufferedReader
 from typing import Any
 
 from core.pool.wire import TAKEN, Message
 
 _PR_SET_PDEATHSIG = 1  # from linux/prctl.h
 _PARENT_POLL_SECONDS = 0.2
+_IDLE_SECONDS = 2.0  # without a task, after which freed memory goes back to the system
+_KEPT_BYTES = 64 << 20  # of it: enough for an ordinary page
 
 
 def _die_with(parent: int) -> None:
@@ -28,6 +33,15 @@ def _watch(parent: int) -> None:
     while os.getppid() == parent:
         time.sleep(_PARENT_POLL_SECONDS)
     os._exit(1)
+
+
+def _await_task(tasks: BufferedReader) -> bool:
+    """False once the pool has closed the pipe."""
+    if not select.select([tasks], [], [], _IDLE_SECONDS)[0]:
+        gc.collect()
+        if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):  # only glibc has it
+            trim(_KEPT_BYTES)
+    return bool(tasks.peek(1))
 
 
 def _portable(error: Exception) -> Exception:
@@ -54,7 +68,7 @@ def main(parent: int) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     with os.fdopen(os.dup(0), "rb") as tasks, os.fdopen(os.dup(1), "wb") as outcomes:
         os.dup2(2, 1)  # what a library prints must stay out of the pipe
-        while tasks.peek(1):
+        while _await_task(tasks):
             os.write(outcomes.fileno(), TAKEN)
             _outcome(*pickle.load(tasks)).send(outcomes)
 
