@@ -50,7 +50,7 @@ def offsets_and_staves(sheet: Sheet) -> tuple[Floats, list[Staff]]:
 
 
 def _thin_ink(binary: Image, lengths: ReferenceLengths) -> Image:
-    """Without the runs that are too tall for a line: on a slope, note heads and beams would outvote the lines."""
+    """Without runs too tall for a line: on a slope, note heads and beams would outvote the lines."""
     ink = cv2.transpose(binary)
     cv2.threshold(ink, 0, 1, cv2.THRESH_BINARY_INV, dst=ink)
     too_tall = (centres.thickest_line(lengths) + 1) | 1  # odd, so that the opening doesn't move the runs

@@ -66,16 +66,17 @@ def _strong_runs(gray: Image, lines: range, spaces: range) -> Image:
         return image[pad + offset : pad + offset + height]
 
     def lasts(run: Image, end: Image, other_side: Image, paper: Image) -> Image:
-        return cv2.subtract(cv2.min(other_side, paper), cv2.max(run, end))
+        first = np.maximum(run, end)
+        return np.maximum(np.minimum(other_side, paper), first) - first >= LEAST_CONTRAST
 
     run = at(cv2.dilate(padded, np.ones((lines.start, 1), np.uint8), anchor=(0, 0)), 0)
-    tallest = np.zeros(gray.shape, np.uint8)  # for each top pixel, how many of `lines` its strong run reaches
+    # For each top pixel: the place in `lines`, from 1, of the tallest strong run that starts there.
+    tallest = np.zeros(gray.shape, np.min_scalar_type(len(lines)))
     for count, rows in enumerate(lines, 1):
-        run = cv2.max(run, at(padded, rows - 1))
+        run = np.maximum(run, at(padded, rows - 1))
         below = lasts(run, at(space_end, rows + spaces.start), at(padded, -1), at(space, rows))
         above = lasts(run, at(space_end, -spaces.stop), at(padded, rows), at(space, -spaces.start))
-        _, strong = cv2.threshold(cv2.max(below, above), LEAST_CONTRAST - 1, count, cv2.THRESH_BINARY)
-        tallest = cv2.max(tallest, strong)
+        tallest = np.maximum(tallest, (below | above) * tallest.dtype.type(count))
     mask = np.zeros(gray.shape, bool)
     for row in range(min(lines[-1], height)):
         mask[row:] |= tallest[: height - row] > max(row + 1 - lines.start, 0)

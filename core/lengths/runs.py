@@ -47,7 +47,7 @@ def count_pairs(columns: Image) -> RunPairs:
 
 @kernel
 def _count(columns: Image, weights: Ints, edges: Ints, by_threshold: Ints, by_lengths: Ints) -> None:
-    """Only the thresholds between two neighbours' levels see an edge there; `edges` has each one's last two."""
+    """Only thresholds between two neighbours' levels see an edge there. `edges` has each one's last two."""
     size = by_lengths.shape[0]
     for x in range(columns.shape[0]):
         for threshold in range(len(weights)):

@@ -37,8 +37,14 @@ def smooth(centres: Floats, lengths: ReferenceLengths) -> Floats:
     known = np.flatnonzero(~np.isnan(centres))
     bridged = np.interp(np.arange(len(centres)), known, centres[known])
     half = min(round(SMOOTHING * lengths.staffspace_height), len(centres) - 1)
-    extended = np.pad(bridged, half, "reflect", reflect_type="odd")  # keeps the slope at both ends
-    return cv2.blur(extended[None], (2 * half + 1, 1))[0, half : half + len(centres)].astype(np.float32)
+    average = _moving_average(bridged, half)
+    # An average cuts the corner of a bend; the average of what it lost puts that back.
+    return (average + _moving_average(bridged - average, half)).astype(np.float32)
+
+
+def _moving_average(values: Floats, half: int) -> Floats:
+    extended = np.pad(values, half, "reflect", reflect_type="odd")  # keeps the slope at both ends
+    return cv2.blur(extended[None], (2 * half + 1, 1))[0, half : half + len(values)]
 
 
 @kernel

@@ -41,7 +41,7 @@ def binary_ssp(sheet: Sheet, lengths: ReferenceLengths) -> Graph:
     """Listing 1: only strong staff pixels are favoured, and other tall runs are penalised too."""
     graph = _two_level(sheet, INK_WEIGHT, PAPER_WEIGHT, BINARY_DIAGONAL)
     _flag_runs(graph.pixels, lengths, tall=TALL)
-    cv2.bitwise_or(graph.pixels, cv2.transpose(sheet.binary_ssp & FAVOURED), dst=graph.pixels)
+    np.bitwise_or(graph.pixels, cv2.transpose(sheet.binary_ssp & FAVOURED), out=graph.pixels)
     return graph
 
 

@@ -39,7 +39,7 @@ def search(graph: Graph, lengths: ReferenceLengths) -> list[Ints]:
 
 
 def stable_paths(graph: Graph, steps: Ints, apart: int = 1) -> Ints:
-    """The paths that are the shortest both from their start to the right margin and from their end to the left.
+    """Paths that are the shortest from their start to the right margin, and from their end to the left.
 
     The cheapest comes first. Of those that share a start, or end in the same block of `apart` rows, only
     one is kept. `steps` is scratch space of the graph's shape.

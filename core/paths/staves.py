@@ -63,7 +63,7 @@ def assemble(
     traces = []
     for path in paths:
         ink, middle = centres.measure(sheet.gray, thresholds, path, reach, centres.thickest_line(lengths))
-        traces.append(_Trace(path, ink, middle, np.count_nonzero(~np.isnan(middle))))
+        traces.append(_Trace(path, ink, middle, int(np.isfinite(middle).sum())))
     groups = [part for group in _group(traces, lengths) for part in _split(group, sheet.lines_per_staff)]
     return [staff for group in groups if (staff := _staff(group, lengths))]
 
