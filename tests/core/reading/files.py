@@ -182,6 +182,8 @@ LOSSLESS = {
     "PackBits TIFF": (saved(GRAY, "TIFF", compression="packbits"), GRAY),
     "Zstandard TIFF": (tiff(GRAY, compression="zstd"), GRAY),
     "JPEG 2000 in TIFF": (tiff(GRAY, compression="jpeg2000", compressionargs={"reversible": True}), GRAY),
+    "LZMA TIFF": (tiff(GRAY, compression="lzma"), GRAY),
+    "WebP in TIFF": (tiff(SEPIA, compression="webp", compressionargs={"lossless": True}), SEPIA),
     "palette TIFF": (saved(_PALETTE, "TIFF"), _PALETTED),
     "CMYK TIFF": (saved(SEPIA, "TIFF", "CMYK"), SEPIA),
     "CMYK TIFF in black ink": (tiff(np.dstack([SPARE] * 3 + [~GRAY]), photometric="separated"), GRAY),

@@ -60,6 +60,14 @@ def test_only_the_listed_encodings_are_decoded(data):
     assert refusal(data).code == "unsupported_encoding"
 
 
+def test_a_raw_files_preview_is_not_taken_for_the_page():
+    out = io.BytesIO()
+    with tifffile.TiffWriter(out) as writer:
+        writer.write(GRAY[::4, ::4], subfiletype=1, subifds=1)
+        writer.write(GRAY)
+    assert refusal(out.getvalue()).code == "unsupported_encoding"
+
+
 def test_one_page_of_a_book_reads_little_of_the_file(monkeypatch):
     class Metered(io.BytesIO):
         total = 0
