@@ -5,13 +5,13 @@ import json
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
+from tqdm import tqdm
+
+from core.evaluation import Figures, LabelError, Labels, figures, find_sets, score_page
 from core.options import MethodName
 from core.version import __version__
-
-if TYPE_CHECKING:
-    from core.evaluation import Figures, Labels
 
 _METHODS: tuple[MethodName, ...] = get_args(MethodName)
 _TABLES = {
@@ -46,9 +46,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    # Imported here, so that the other commands and --help don't wait for OpenCV and Numba.
-    from core.evaluation import LabelError, find_sets
-
     methods = list(dict.fromkeys(args.method or ["auto"]))
     try:
         results = _measure(find_sets(args.folder), methods, args.pages, args.quiet)
@@ -70,13 +67,9 @@ def _method_names(text: str) -> Sequence[str]:
 
 
 def _measure(
-    sets: "dict[str, list[Labels]]", methods: list[MethodName], each_page: bool, quiet: bool
+    sets: dict[str, list[Labels]], methods: list[MethodName], each_page: bool, quiet: bool
 ) -> list[dict[str, Any]]:
     """One result for each set and method."""
-    from tqdm import tqdm
-
-    from core.evaluation import figures, score_page
-
     results = []
     with tqdm(total=sum(map(len, sets.values())), unit="page", disable=quiet, leave=False) as progress:
         for name, pages in sets.items():
@@ -103,7 +96,7 @@ def _tables(results: list[dict[str, Any]]) -> str:
     return "\n\n".join(filter(None, (_table(title, names, rows) for title, names in _TABLES.items())))
 
 
-def _table(title: str, names: Sequence[str], rows: "list[tuple[str, str, Figures]]") -> str:
+def _table(title: str, names: Sequence[str], rows: list[tuple[str, str, Figures]]) -> str:
     """Without the rows whose pages lack the labels for it; empty if that leaves none."""
     cells = [
         [label, method, *(_cell(values[name]) for name in names)]

@@ -75,7 +75,8 @@ def find_sets(folder: Path) -> dict[str, list[Labels]]:
     name = folder.resolve().name
     if _is_page(folder):
         return {name: [_read_labels(folder)]}
-    parents = {name: folder} | {child.name: child for child in _subfolders(folder) if not _is_page(child)}
+    parents = {child.name: child for child in _subfolders(folder) if not _is_page(child)}
+    parents["." if name in parents else name] = folder
     sets = {
         name: [_read_labels(page) for page in _subfolders(parent) if _is_page(page)]
         for name, parent in parents.items()

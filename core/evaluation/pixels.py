@@ -23,7 +23,7 @@ def count_strong_pixels(strong: Image, truth: Masks) -> dict[str, float]:
 
 
 def count_removal(removed: Image, truth: Masks) -> dict[str, float]:
-    """The pixels taken for line (their equation 2). Where a symbol crosses a line, the pixel is the symbol's."""
+    """The pixels taken for line (their equation 2). A pixel in both masks is the symbol's."""
     staff = truth.staff & ~truth.symbols
     return {
         "pixels": removed.size,
@@ -33,7 +33,7 @@ def count_removal(removed: Image, truth: Masks) -> dict[str, float]:
 
 
 def count_symbols(black: Image, truth: Masks) -> dict[str, float]:
-    """The ink that removal leaves, with a pixel of tolerance: on a gray page an edge has no one true place."""
+    """The ink that removal leaves, with a pixel of tolerance, since gray edges have no one true place."""
     return {
         "black": _count(black),
         "black_right": _count(black & _grown(truth.symbols)),

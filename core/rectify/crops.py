@@ -27,17 +27,18 @@ class Strip:
     line_rows: Floats  # pixels below the top line
 
     @classmethod
-    def of(cls, staff: Staff) -> "Strip":
-        spine = Spine.of(staff)
-        turn, half = rotation(spine.angle), spine.line_distance / 2
-        x = np.maximum.accumulate(transform(turn, spine.curve(0))[:, 0])
+    def of(cls, spine: Spine, plane: Floats | None = None) -> "Strip":
+        """`plane` is the 3 x 3 matrix that sets the stems upright; by default, the staff's own rotation."""
+        plane = rotation(spine.angle) if plane is None else plane
+        half = spine.line_distance / 2
+        x = np.maximum.accumulate(transform(plane, spine.curve(0))[:, 0])
         top, bottom = (
-            continued(x, transform(turn, spine.curve(offset)))
+            continued(x, transform(plane, spine.curve(offset)))
             for offset in (spine.offsets.min() - half, spine.offsets.max() + half)
         )
-        foreshortening = math.cos(spine.angle)
-        rows = (spine.offsets - spine.offsets.min()) * foreshortening
-        return cls(turn.T, x, top, bottom, spine.line_distance * foreshortening, rows)
+        rows = spine.offsets - spine.offsets.min()
+        scale = max(float(np.median(bottom - top)), 1) / (rows.max() + spine.line_distance)
+        return cls(np.linalg.inv(plane), x, top, bottom, spine.line_distance * scale, rows * scale)
 
     def size(self, above: float, below: float, scale: float) -> tuple[int, int]:
         """The width and height of the image that `warp` gives."""
@@ -58,14 +59,16 @@ class Strip:
 
 def crop_staff(pixels: Image, staff: Staff, line_distance: float | None = None) -> Image:
     """The staff straight and level, gray or RGB as `pixels` is, at `line_distance` or else at its own."""
-    strip = Strip.of(staff)
+    strip = Strip.of(Spine.of(staff))
     room = _LEDGER_ROOM * strip.line_distance
     largest = max(1, math.sqrt(_MAX_PIXELS / math.prod(strip.size(room, room, 1))))
     scale = min(line_distance / strip.line_distance, largest) if line_distance else 1.0
-    warp = strip.warp(room, room, scale)
+    return sample(pixels, strip.warp(room, room, scale), scale)
+
+
+def sample(pixels: Image, warp: Warp, scale: float) -> Image:
+    """`warp.apply` for a warp that scales the page. Shrinking averages, so that no thin line is lost."""
     if scale >= 1:
         return warp.apply(pixels)
-    # Each pixel of a smaller crop is the mean of a square of samples that lie at most a page pixel apart.
-    samples = math.ceil(1 / scale)
-    fine = warp.resized(warp.width * samples, warp.height * samples).apply(pixels, cv2.INTER_LINEAR)
-    return cv2.resize(fine, (warp.width, warp.height), interpolation=cv2.INTER_AREA)
+    full = warp.resized(round(warp.width / scale), round(warp.height / scale)).apply(pixels)
+    return cv2.resize(full, (warp.width, warp.height), interpolation=cv2.INTER_AREA)

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.model import Floats, Staff
-from core.rectify.pose import level_plane
+from core.rectify.pose import common_rotation, keystone
 from core.rectify.spine import Spine, continued, transform
 from core.rectify.warp import MAX_GROWTH, Warp, grid_step, lattice, nodes
 
@@ -27,9 +27,10 @@ def warp_from_staves(staves: Sequence[Staff], shape: tuple[int, ...]) -> Warp:
         return Warp.identity(width, height)
     spines = [Spine.of(staff) for staff in staves]
     step = grid_step(float(np.median([spine.line_distance for spine in spines])), width, height)
-    border = _border(width, height, step)
-    plane = level_plane(spines, border)
-    border = transform(plane, border)
+    plane = keystone(spines, width, height)
+    if plane is None:
+        plane = common_rotation(spines)
+    border = transform(plane, _border(width, height, step))
     left, right = border[:, 0].min(), border[:, 0].max()
     straight_width = math.ceil(right - left) + 1
     step = grid_step(step, straight_width, math.ceil(np.ptp(border[:, 1])))
@@ -50,7 +51,7 @@ def warp_from_staves(staves: Sequence[Staff], shape: tuple[int, ...]) -> Warp:
 def _border(width: int, height: int, step: int) -> Floats:
     """Points around the page's edge, about `step` apart."""
     x, y = (np.linspace(0, side - 1, side // step + 2) for side in (width, height))
-    sides = [(x, 0), (x, height - 1), (0, y), (width - 1, y)]
+    sides: list[tuple[Floats | int, Floats | int]] = [(x, 0), (x, height - 1), (0, y), (width - 1, y)]
     return np.concatenate([np.stack(np.broadcast_arrays(*side), axis=-1) for side in sides])
 
 

@@ -7,37 +7,44 @@ import numpy as np
 from core.model import Floats
 from core.rectify.spine import Spine, rotation, transform
 
+_EDGE_CLEARANCE = 1.0  # line distances; a staff that ends nearer the image's edge may have been cut off
 _MARGIN_TOLERANCE = 0.75  # line distances that a staff's end may lie off its margin
 _MIN_MARGIN_STAVES = 3  # any two ends are in line
 _MIN_MARGIN_SHARE = 0.6  # of the outermost ends; the rest may be indented or cut short
 _MAX_MARGIN_SLOPE = 0.35  # about 20 degrees; ends that lean more form a staircase, not a margin
 _MAX_MARGIN_ENDS = 40  # tried in pairs, so their number is bounded
 _MIN_LEAN = 0.5  # line distances over a margin's length; less is noise in where the lines end
-_DEPTH_RANGE = (0.6, 1.6)  # of the page's corners over its middle; beyond it the margins are not believed
+_MAX_DEPTH_CHANGE = 0.45  # from the staves' middle to the page's corners; more is not believed
 
 
-def level_plane(spines: Sequence[Spine], corners: Floats) -> Floats:
-    """The 3 x 3 matrix that turns the staves level on the whole, and both margins upright if both show."""
-    angles, lengths = np.array([(spine.angle, np.ptp(spine.x)) for spine in spines]).T
-    turn = rotation(float(np.quantile(angles, 0.5, weights=lengths, method="inverted_cdf")))
-    ends = transform(turn, np.array([spine.curve(0)[[0, -1]] for spine in spines]))
+def common_rotation(spines: Sequence[Spine]) -> Floats:
+    """The 3 x 3 matrix that turns the staves level on the whole. Long staves count for more."""
+    angles, lengths = np.array(sorted((spine.angle, np.ptp(spine.x)) for spine in spines)).T
+    return rotation(angles[np.searchsorted(np.cumsum(lengths), lengths.sum() / 2)])
+
+
+def keystone(spines: Sequence[Spine], width: int, height: int) -> Floats | None:
+    """The common rotation, then the projection that makes both margins upright; None unless they lean."""
+    turn = common_rotation(spines)
     distance = float(np.median([spine.line_distance for spine in spines]))
+    ends = np.array([spine.curve(0)[[0, -1]] for spine in spines])
+    clear = (np.minimum(ends, (width, height) - ends) > _EDGE_CLEARANCE * distance).all(axis=-1)
+    ends = transform(turn, ends)
     starts, stops = ends[:, 0], ends[:, 1]
     # On a page of several columns, only the outer ones touch the margins.
-    left = _margin(starts[starts[:, 0] < stops[:, 0].min()], distance)
-    right = _margin(stops[stops[:, 0] > starts[:, 0].max()], distance)
+    left = _margin(starts[clear[:, 0] & (starts[:, 0] < stops[:, 0].min())], distance)
+    right = _margin(stops[clear[:, 1] & (stops[:, 0] > starts[:, 0].max())], distance)
     if left is None or right is None:
-        return turn
-    middle = ends.mean(axis=(0, 1))
+        return None
     if max(abs(left[0]), abs(right[0])) * np.ptp(ends[..., 1]) < _MIN_LEAN * distance:
-        return turn
-    plane = _keystone(left, right, middle) @ turn
-    depths = corners @ plane[2, :2] + plane[2, 2]
-    return plane if _DEPTH_RANGE[0] < depths.min() and depths.max() < _DEPTH_RANGE[1] else turn
+        return None
+    plane = _upright(left, right, ends[..., 1].mean()) @ turn
+    depths = np.array([[0, 0, 1], [width, 0, 1], [0, height, 1], [width, height, 1]]) @ plane[2]
+    return plane if np.abs(depths - 1).max() < _MAX_DEPTH_CHANGE else None
 
 
 def _margin(ends: Floats, distance: float) -> Floats | None:
-    """(slope, intercept) of the line x = slope * y + intercept on which most of `ends` lie, if there is one."""
+    """(slope, intercept) of the line x = slope * y + intercept on which most of `ends` lie, if any."""
     if len(ends) < _MIN_MARGIN_STAVES:
         return None
     x, y = ends[:: len(ends) // _MAX_MARGIN_ENDS + 1].T
@@ -55,9 +62,9 @@ def _margin(ends: Floats, distance: float) -> Floats | None:
     return line if abs(line[0]) < _MAX_MARGIN_SLOPE else None
 
 
-def _keystone(left: Floats, right: Floats, middle: Floats) -> Floats:
-    """The matrix that makes both margins vertical, keeps rows level, and keeps the scale at `middle`."""
-    left_x, right_x = np.polyval(left, middle[1]), np.polyval(right, middle[1])
+def _upright(left: Floats, right: Floats, row: float) -> Floats:
+    """The matrix that makes both margins vertical, keeps rows level, and keeps the scale on `row`."""
+    left_x, right_x = np.polyval(left, row), np.polyval(right, row)
     widening = (right[0] - left[0]) / max(right_x - left_x, 1)
-    centred = np.array([[1, 0, -left_x], [0, 1, -middle[1]], [0, 0, 1]])
+    centred = np.array([[1, 0, -left_x], [0, 1, -row], [0, 0, 1]])
     return np.array([[1, -left[0], 0], [0, 1, 0], [0, widening, 1]]) @ centred

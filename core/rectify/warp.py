@@ -46,8 +46,8 @@ class Warp:
         lower = self.grid[row + 1, column] * (1 - across) + self.grid[row + 1, column + 1] * across
         return upper * (1 - down) + lower * down
 
-    def apply(self, image: Image, interpolation: int = cv2.INTER_CUBIC) -> Image:
-        """The straight image, gray or RGB as `image` is. What lies outside the page gets the paper's colour."""
+    def apply(self, image: Image) -> Image:
+        """The straight image, gray or RGB as `image` is. Outside the page it has the paper's colour."""
         straight = np.empty((self.height, self.width, *image.shape[2:]), np.uint8)
         paper = _paper_color(image)
         cells = max(1, _TILE // self.step)
@@ -57,7 +57,7 @@ class Warp:
                 row, column = top // self.step, left // self.step
                 patch = self.grid[row : row + cells + 1, column : column + cells + 1]
                 tile = straight[top : top + side, left : left + side]
-                tile[:] = _resample(image, patch, self.step, tile.shape[:2], paper, interpolation)
+                tile[:] = _resample(image, patch, self.step, tile.shape[:2], paper)
         return straight
 
     def mapping(self, frame: Frame) -> dict[str, Any]:
@@ -105,9 +105,7 @@ def _paper_color(image: Image) -> list[float]:
     return np.atleast_1d(np.median(sample, axis=(0, 1))).round().tolist()
 
 
-def _resample(
-    image: Image, patch: Floats, step: int, shape: tuple[int, ...], paper: list[float], interpolation: int
-) -> Image:
+def _resample(image: Image, patch: Floats, step: int, shape: tuple[int, ...], paper: list[float]) -> Image:
     """One tile, read from just the part of the page that its patch of the grid spans."""
     low = np.maximum(np.floor(patch.min(axis=(0, 1))).astype(int) - _KERNEL_REACH, 0)
     high = np.maximum(np.ceil(patch.max(axis=(0, 1))).astype(int) + _KERNEL_REACH, 0)
@@ -121,4 +119,4 @@ def _resample(
         ]
         for axis in (0, 1)
     )
-    return cv2.remap(source, x, y, interpolation, borderMode=cv2.BORDER_CONSTANT, borderValue=paper)
+    return cv2.remap(source, x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_CONSTANT, borderValue=paper)

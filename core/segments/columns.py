@@ -14,15 +14,17 @@ from core.options import FilterName
 from core.segments.cuts import runs, widen
 from core.segments.filters import high_pass
 
-_SPANNER_LENGTH = 2.5  # ink that goes on for longer is offset: staff lines, beams, slurs
+_SPANNER_LENGTH = 2.7  # a clef; ink that goes on for longer is offset: staff lines, beams, slurs
 _HEAD_HEIGHT = 1.0  # hills are clipped to this for the filter, or a stem would mask the sign beside it
 _THRESHOLD = 0.04  # of the filtered profile: over the ripple of the lines
 _MIN_HILL = 0.25  # over the offset: more than a slur, less than a dot
 _MERGING_HEIGHT = 0.1  # over the offset: a higher valley still has ink of the symbol in it
 _MAX_TOLERANCE = 1.4  # a cut may move from a stem to the far side of its head
-_FOOT = 0.2  # over the valley's lowest point: where a hill ends
+_FOOT = 0.15  # over the valley's lowest point: where a hill ends
 _MARGIN = 0.15  # wins back the thin tips of a symbol
-_STEM_HEIGHT = 1.5  # a higher hill has a stem in it
+_STEM_HEIGHT = 1.25  # a higher hill has a stem in it
+_STEM_WIDTH = 0.5  # at most, with blur
+_HEAD_WIDTH = 1.2  # strokes that are closer belong to one sign
 # A white head falls in two where its thin arcs lie on staff lines. The width of its hole, and its own:
 _HALF_NOTE = (0.3, 1.5)
 _WHOLE_NOTE = (0.8, 1.9)
@@ -31,10 +33,9 @@ Region = list[int]  # left, and right (exclusive)
 
 
 def find_columns(profile: Floats, name: FilterName, distance: float) -> Ints:
-    """Left and right (exclusive) of each column, of shape (n, 2). `profile` is the ink in each pixel column."""
+    """Left and right (exclusive) of each column, of shape (n, 2), from the ink in each pixel column."""
     profile = (profile / distance).astype(np.float32)
-    window = np.ones((1, int(_SPANNER_LENGTH * distance) | 1), np.uint8)
-    offset = cv2.morphologyEx(profile[None], cv2.MORPH_OPEN, window)[0]
+    offset = _offset(profile, distance)
     hills = profile - offset
     filtered = high_pass(np.minimum(profile, offset + _HEAD_HEIGHT), name, distance)
 
@@ -48,6 +49,21 @@ def find_columns(profile: Floats, name: FilterName, distance: float) -> Ints:
     regions = _merge(runs((filtered > _THRESHOLD) & (hills > _MIN_HILL)).tolist(), one_hill)
     regions = _merge(_down_to_feet(profile, regions, distance), one_head)
     return widen(np.array(regions, int).reshape(-1, 2), _MARGIN * distance, len(profile))
+
+
+def _offset(profile: Floats, distance: float) -> Floats:
+    """The part of the profile that runs along the staff: what is long, and what reaches from stem to stem."""
+
+    def longer_than(length: float) -> Floats:
+        window = np.ones((1, int(length * distance) | 1), np.uint8)
+        return cv2.morphologyEx(profile[None], cv2.MORPH_OPEN, window)[0]
+
+    offset = longer_than(_SPANNER_LENGTH)
+    stems = runs(profile - longer_than(_STEM_WIDTH) > _STEM_HEIGHT)
+    for left, right in zip(stems[:-1, 1], stems[1:, 0], strict=True):
+        if right - left > _HEAD_WIDTH * distance:
+            offset[left:right] = np.maximum(offset[left:right], profile[left:right].min())
+    return offset
 
 
 def _merge(regions: list[Region], belong_together: Callable[[Region, Region], bool]) -> list[Region]:

@@ -1,6 +1,6 @@
 """The tree of boxes. Each staff is straightened and cut, and its boxes are taken back to the page as sent."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Literal
@@ -11,7 +11,9 @@ import numpy as np
 from core.frame import Frame
 from core.model import Floats, Ints, Staff
 from core.options import FilterName
-from core.rectify.crops import Strip
+from core.rectify.crops import Strip, sample
+from core.rectify.pose import keystone
+from core.rectify.spine import Spine
 from core.rectify.warp import Warp
 from core.segments.bands import find_band, own_ink
 from core.segments.columns import find_columns
@@ -22,6 +24,8 @@ from core.sheet import Sheet
 _MAX_REACH = 8.0  # line distances from a staff to the edge of its band: high notes with a slur over them
 _LINE_SLACK = 0.06  # line distances that a line's edge may lie beyond where its thickness puts it
 _USUAL_THICKNESS = 0.13  # line distances, where the page's lines could not be measured
+_MAX_LINE_DISTANCE = 32.0  # pixels; larger staves are shrunk to this, since more detail only costs time
+_GAP_SAMPLES = 128  # columns across the page at which staves are compared
 _HALF_COVERED = 127
 
 Box = tuple[int, int, int, int]
@@ -38,22 +42,30 @@ class Segment:
 
 def segment(sheet: Sheet, staves: Sequence[Staff], name: FilterName, frame: Frame) -> list[Segment]:
     """One band for each staff, in their order; its columns from left to right; their pieces from the top."""
-    return [_segment_staff(sheet, staff, _gaps(staff, staves), name, frame) for staff in staves]
+    if not staves:
+        return []
+    spines = [Spine.of(staff) for staff in staves]
+    plane = keystone(spines, *sheet.gray.shape[::-1])
+    return [
+        _segment_staff(sheet, Strip.of(spine, plane), gaps, name, frame)
+        for spine, gaps in zip(spines, _gaps(staves), strict=True)
+    ]
 
 
-def _segment_staff(sheet: Sheet, staff: Staff, gaps: Floats, name: FilterName, frame: Frame) -> Segment:
-    strip = Strip.of(staff)
-    distance = strip.line_distance
-    above, below = np.clip(gaps, distance, _MAX_REACH * distance).round()
-    warp, lines = strip.warp(above, below), above + strip.line_rows
-    cover = find_ink(warp.apply(sheet.gray, cv2.INTER_LINEAR), distance)
-    ink = own_ink((cover > _HALF_COVERED).view(np.uint8), lines, distance, gaps < 2 * _MAX_REACH * distance)
+def _segment_staff(sheet: Sheet, strip: Strip, gaps: Floats, name: FilterName, frame: Frame) -> Segment:
+    reach = _MAX_REACH * strip.line_distance
+    above, below = np.clip(gaps, strip.line_distance, reach).round()
+    scale = min(1, _MAX_LINE_DISTANCE / strip.line_distance)
+    warp = strip.warp(above, below, scale)
+    distance, lines = strip.line_distance * scale, (above + strip.line_rows) * scale
+    cover = find_ink(sample(sheet.gray, warp, scale), distance)
+    ink = own_ink((cover > _HALF_COVERED).view(np.uint8), lines, distance, gaps < 2 * reach)
     top, bottom = find_band(ink, lines, distance)
     ink, cover = ink[top:bottom], cover[top:bottom]
 
     with_edges = cover * cv2.dilate(ink, np.ones((3, 3), np.uint8))
     columns = find_columns(with_edges.sum(axis=0, dtype=np.int32) / 255, name, distance).tolist()
-    thickness = sheet.lengths.staffline_height if sheet.lengths else _USUAL_THICKNESS * distance
+    thickness = sheet.lengths.staffline_height * scale if sheet.lengths else _USUAL_THICKNESS * distance
     off_line = np.abs(np.arange(top, bottom)[:, None] - lines).min(axis=1)
     clear_rows = np.flatnonzero(off_line > thickness / 2 + max(1, _LINE_SLACK * distance))
     staff_rows = [int(lines.min() - thickness) - top, int(lines.max() + thickness) + 1 - top]
@@ -85,20 +97,18 @@ def _around(boxes: list[Box]) -> Box:
     return left, top, right - left, bottom - top
 
 
-def _gaps(staff: Staff, staves: Sequence[Staff]) -> Floats:
-    """The pixels from a staff's outer lines to the next staff above and below; infinite where there is none."""
-    gaps = np.full(2, np.inf)
-    for other in staves:
-        start, stop = max(staff.start, other.start), min(staff.stop, other.stop)
-        if other is not staff and start < stop:
-            x = (start + stop) // 2
-            top, bottom, other_top, other_bottom = (
-                line.y[min(max(x - line.start, 0), len(line.y) - 1)]
-                for line in (staff.lines[0], staff.lines[-1], other.lines[0], other.lines[-1])
-            )
-            side, gap = (0, top - other_bottom) if other_top < top else (1, other_top - bottom)
-            gaps[side] = min(gaps[side], gap)
-    return gaps
+def _gaps(staves: Sequence[Staff]) -> Iterator[Floats]:
+    """For each staff, the pixels from its outer lines to the next staff above and below; infinite if none."""
+    starts, stops = np.array([(staff.start, staff.stop) for staff in staves]).T
+    x = np.linspace(starts.min(), stops.max(), _GAP_SAMPLES)
+    tops, bottoms = (np.array([staff.lines[edge].at(x) for staff in staves]) for edge in (0, -1))
+    for own in range(len(staves)):
+        start, stop = np.maximum(starts, starts[own]), np.minimum(stops, stops[own])
+        others = np.flatnonzero((start < stop) & (np.arange(len(staves)) != own))
+        at = np.searchsorted(x, (start + stop)[others] / 2)
+        higher = tops[others, at] < tops[own, at]
+        above, below = tops[own, at] - bottoms[others, at], tops[others, at] - bottoms[own, at]
+        yield np.array([above[higher].min(initial=np.inf), below[~higher].min(initial=np.inf)])
 
 
 def _page_boxes(boxes: Ints, warp: Warp, frame: Frame, samples: int) -> list[Box]:

@@ -4,22 +4,23 @@ import numpy as np
 
 from core.frame import Frame
 from core.segments import segment
+from tests import scores
 
 # These run along the staff, over several regions or beyond a note's own. Level 1 is meant to ignore them.
 SPANNERS = {"beam", "slur", "tie", "ledger", "lyric"}
 MIN_COVER = 0.8  # of a region's width
 MAX_EXCESS = 1.0  # line distances that a column may reach beyond its region, on either side
+DISTANCES = (12, 16, 18, 21, 28)
+FONTS = ("Leipzig", "Bravura", "Gootville", "Leland")
 
 
 def true_regions(score, staff):
     """Left and right (exclusive) of each group of the staff's symbols with no clear pixel column between."""
-
-    def nearest_staff(x, y, width, height):
-        return min(score.staves, key=lambda other: abs(other.middle(x + width / 2) - y - height / 2))
-
-    boxes = [symbol.bbox for symbol in score.symbols if symbol.kind not in SPANNERS]
+    middles = np.array([other.middle(0) for other in score.staves])
     regions = []
-    for x, _, width, _ in sorted(box for box in boxes if nearest_staff(*box) is staff):
+    for x, y, width, height in sorted(symbol.bbox for symbol in score.symbols if symbol.kind not in SPANNERS):
+        if score.staves[np.abs(middles - y - height / 2).argmin()] is not staff:
+            continue
         if regions and x <= regions[-1][1]:
             regions[-1][1] = max(regions[-1][1], x + width)
         else:
@@ -46,7 +47,7 @@ def found_columns(score, name):
 
 
 def efficiency(pages, name="unsharp-gaussian"):
-    """The share of the true regions that were found correctly, and the share of the columns that are spurious."""
+    """The share of the true regions that were found correctly, and of the columns that are spurious."""
     verdicts = [
         judge(true_regions(score, staff), columns, staff.line_distance)
         for score in pages
@@ -54,3 +55,10 @@ def efficiency(pages, name="unsharp-gaussian"):
     ]
     correct, spurious = (np.concatenate(part) for part in zip(*verdicts, strict=True))
     return correct.mean(), spurious.mean()
+
+
+def engraved_pages(seeds, width=50):
+    """Three single-voice staves for each seed, `width` line distances wide, in changing fonts and sizes."""
+    for seed in seeds:
+        distance, font = DISTANCES[seed % len(DISTANCES)], FONTS[seed % len(FONTS)]
+        yield scores.engrave(seed, systems=3, line_distance=distance, width=width * distance, font=font)
