@@ -1,6 +1,6 @@
 """Good and bad requests from many clients, while a worker is killed again and again.
 
-    python -m benchmarks.load [--requests 2000] [--clients 32] [--kill-every 4]
+    python -m benchmarks.load [--requests 2000] [--clients 32] [--kill-every 2]
 
 It starts its own server on loopback. It fails unless every request gets its correct reply or a documented
 error, and the memory of the server, and of a worker that is never killed, is flat.
@@ -13,7 +13,6 @@ import threading
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from statistics import median
@@ -29,7 +28,7 @@ _FAULTS = {(500, "worker_died"), (503, "queue_full")}  # what any request may me
 _ROUTES = (
     "staves",
     "staves?method=gray-local",
-    "staves?format=page",
+    "staves?format=svg",
     "reference-lengths",
     "staff-removed",
     "binarized",
@@ -86,13 +85,12 @@ def verdict(server: Server, probe: Probe) -> str:
 
 
 def kill_workers(server: Server, seconds: float, stop: threading.Event) -> int:
-    """Always the youngest, so that the oldest lives long enough to show a leak."""
+    """Kill the youngest, once it is at work. The oldest lives long enough to show a leak."""
     kills = 0
     while not stop.wait(seconds):
-        with suppress(psutil.NoSuchProcess):
-            for worker in server.workers()[1:]:
-                worker.kill()
-                kills += 1
+        if server.metric("staffline_workers_warm") == _WORKERS:
+            server.workers()[-1].kill()
+            kills += 1
     return kills
 
 
@@ -137,7 +135,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--requests", type=int, default=2000)
     parser.add_argument("--clients", type=int, default=32)
-    parser.add_argument("--kill-every", type=float, default=4, metavar="SECONDS")
+    parser.add_argument("--kill-every", type=float, default=2, metavar="SECONDS")
     args = parser.parse_args()
     raise SystemExit(not run(args.requests, args.clients, args.kill_every))
 

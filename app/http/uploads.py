@@ -22,7 +22,7 @@ FIELD = "file"
 UNNAMED = "page"
 
 # The page cache takes this much at once. Beyond it a write may wait for the disk, so a thread does it.
-_INLINE_BYTES = 16 << 20
+_INLINE_BYTES = 64 << 20
 _NAME_CHARACTERS = 255
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 

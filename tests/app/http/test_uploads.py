@@ -15,13 +15,13 @@ from app.http.uploads import receive_files
 from app.settings import Settings
 from tests.app.talking import begin, refusal, rigged
 
-LIMIT = 20_000_000
+LIMIT = 2_000_000
 FORM = {"Content-Type": "multipart/form-data; boundary=edge"}
 
 
 @pytest.fixture(scope="module")
 def server():
-    with rigged(max_upload_bytes="20MB", upload_timeout=2) as server:
+    with rigged(max_upload_bytes="2MB", upload_timeout=2) as server:
         yield server
         assert not server.uploads()
 
@@ -58,6 +58,12 @@ def test_many_files_survive_any_chunking(contents, step, tmp_path_factory):
     folder, files = tmp_path_factory.mktemp("spool"), [(f"{n}.png", data) for n, data in enumerate(contents)]
     assert received(form(*(part(data, name=name) for name, data in files)), folder, step, 4) == files
     assert not list(folder.iterdir())
+
+
+def test_a_long_upload_goes_on_in_a_thread_with_nothing_lost(tmp_path, monkeypatch):
+    monkeypatch.setattr("app.http.uploads._INLINE_BYTES", 3000)
+    data = random.Random(0).randbytes(10_000)
+    assert received(form(part(data)), tmp_path) == [("page.png", data)]
 
 
 def test_a_full_disk_is_named(tmp_path, monkeypatch):
