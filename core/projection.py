@@ -16,7 +16,7 @@ from core.paths import centres, staves
 from core.sheet import Sheet
 
 STRIP_WIDTH = 4  # staff spaces
-PASSES = 2  # a third changes nothing that shows
+PASSES = 2  # the paper's, and one that sharpens it
 LEAST_CORRELATION = 0.3  # two strips that are less alike than this share no staves
 LEAST_INK = 0.2  # of the fullest strip's; a strip with less is a margin, and its lag is chance
 LEAST_PEAK = 0.4  # of the highest row of the straight page's projection

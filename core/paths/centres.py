@@ -9,6 +9,7 @@ from core.model import Floats, Image, Ints, ReferenceLengths
 THICKEST_IN_LINES = 2  # the papers' limit on a bare line, in line heights
 THICKEST_IN_DISTANCES = 0.25  # where lines vary, the commonest may be the thinnest; a beam is twice this
 SWELLING = 1.5  # of a line's own median thickness; where it is thicker, a symbol touches it
+FARTHEST_CENTRE = 0.1  # line distances from the average; a path further off has strayed onto a thin stroke
 SMOOTHING = 2  # staff spaces each way
 
 
@@ -33,18 +34,20 @@ def measure(gray: Image, thresholds: Ints, path: Ints, reach: int, thickest: int
 
 
 def smooth(centres: Floats, lengths: ReferenceLengths) -> Floats:
-    """A moving average, with straight bridges over the columns that have no centre. At least one must."""
+    """A moving average of the centres that agree with their neighbours. At least one must be a number."""
+    half = round(SMOOTHING * lengths.staffspace_height)
+    rough = _average(centres, half)
+    agree = np.abs(centres - rough) <= max(FARTHEST_CENTRE * lengths.line_distance, 1)
+    return _average(np.where(agree, centres, np.nan), half) if agree.any() else rough
+
+
+def _average(centres: Floats, half: int) -> Floats:
+    """Gaps are bridged by straight lines. Beyond the first and last centres the line keeps its slope."""
     known = np.flatnonzero(~np.isnan(centres))
-    bridged = np.interp(np.arange(len(centres)), known, centres[known])
-    half = min(round(SMOOTHING * lengths.staffspace_height), len(centres) - 1)
-    average = _moving_average(bridged, half)
-    # An average cuts the corner of a bend; the average of what it lost puts that back.
-    return (average + _moving_average(bridged - average, half)).astype(np.float32)
-
-
-def _moving_average(values: Floats, half: int) -> Floats:
-    extended = np.pad(values, half, "reflect", reflect_type="odd")  # keeps the slope at both ends
-    return cv2.blur(extended[None], (2 * half + 1, 1))[0, half : half + len(values)]
+    bridged = np.interp(np.arange(known[0], known[-1] + 1), known, centres[known])
+    margins = (half + known[0], half + len(centres) - 1 - known[-1])
+    extended = np.pad(bridged, margins, "reflect", reflect_type="odd")
+    return cv2.blur(extended[None], (2 * half + 1, 1))[0, half : half + len(centres)].astype(np.float32)
 
 
 @kernel

@@ -10,7 +10,7 @@ from core.paths.graph import Graph, starts_of, walk_back
 INK_OF_MEDIAN = 0.8  # first stop rule: a line's share of ink, against the first round's median
 SHAPE_TOLERANCE = 4  # second stop rule, in staff spaces: mean distance from the median line, once aligned
 LEAST_INK = 0.1  # share; a stable path with less runs through blank paper, and has no say in the median
-MOST_ROUNDS = 24  # a page of music needs under half of these; a texture could take one round for each row
+MOST_ROUNDS = 24  # each round takes lines from every staff, but a texture could need one for each row
 
 
 def search(graph: Graph, lengths: ReferenceLengths) -> list[Ints]:

@@ -23,8 +23,9 @@ def test_the_centre_is_that_of_the_nearest_run_if_it_is_thin(gray, row, reach):
         assert centre[0] == pytest.approx(min(near)[2] if near else np.nan, abs=0.01, nan_ok=True)
 
 
-def test_smoothing_bridges_gaps_and_keeps_a_slope_to_both_ends():
+def test_smoothing_bridges_gaps_ignores_strays_and_keeps_the_slope():
     line = 30 + 0.1 * np.arange(200)
     measured = line.copy()
-    measured[50:120] = np.nan
+    measured[:9] = measured[50:120] = measured[-12:] = np.nan
+    measured[150:153] += 6
     assert centres.smooth(measured, ReferenceLengths(2, 10)) == pytest.approx(line, abs=1e-3)
