@@ -1,5 +1,6 @@
 """One page and everything that can be asked about it."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import cv2
@@ -43,7 +44,13 @@ class Analysis:
 
     @cached_property
     def frame(self) -> Frame:
-        return self._level_frame
+        frame = self._level_frame
+        if frame.rotation:
+            gray = frame.to_upright(self.gray)
+            staves = METHODS["auto"].find(Sheet(gray, self.survey.lengths, survey=self.survey))
+            if layout.is_upside_down(gray, staves):
+                return replace(frame, rotation=270)
+        return frame
 
     @cached_property
     def lengths(self) -> ReferenceLengths | None:
@@ -55,8 +62,7 @@ class Analysis:
     @cached_property
     def sheet(self) -> Sheet:
         upright = self.frame.to_upright(self.gray)
-        survey = self.survey
-        return Sheet(upright, self.lengths, self.page.bitonal, self.options.lines_per_staff, survey)
+        return Sheet(upright, self.lengths, self.page.bitonal, self.options.lines_per_staff, self.survey)
 
     @cached_property
     def staves(self) -> list[Staff]:

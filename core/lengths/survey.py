@@ -16,29 +16,49 @@ _BINS_PER_OCTAVE = 24
 _SIZE_BLUR = 1.5  # bins: about 4% of the distance
 _SAME_SIZE = 0.12  # relative difference within which votes are for one size of staff
 _RIVAL_SHARE = 0.02  # of the winner's votes, for another size to be worth a search
-_MOST_SIZES = 3
-_SIDEWAYS_LEAD = 1.5  # pages are seldom sideways, and rows of stems vote too
+_MOST_SIZES = 4
+_COARSE = 4.5  # times the finest size: the least at which staves can follow one another
+_COARSE_WEIGHT = 0.3
+_SIDEWAYS_LEAD = 3.0  # pages are seldom sideways, and stems and gothic letters vote too
 _HINT_RANGE = 0.25  # relative error that is allowed in a caller's line distance
 _MEASURED_VOTES = 64
 _FEWEST_VOTES = 6
 _AGREEMENT_DETAIL = 10  # steps in a line distance
 _AGREEMENT_DISTANCE = 24  # px at least between the lines: enough to tell letters apart, too few for the grain
 _AGREEMENT_POWER = 4  # lines reach 0.5 to 1 and text 0.2 to 0.4, but text has many more votes
-_LEAST_SIDEWAYS_SUPPORT = 1.0
-_LEAST_SUPPORT = 0.05  # one clear staff across the page has about 10
+_RULED_SUPPORT = 10.0  # about what one clear staff across the page has
+_SIDEWAYS_SUPPORT = 1.0  # more than text or stems gather
+_LEAST_SUPPORT = 0.05
 _TYPICAL_THICKNESS = 0.12  # of the line distance, where no line was measured
 _TYPICAL_CONTRAST = 0.3
 _STEEPEST = 0.4  # slope: 22 degrees
 
 
 @dataclass(frozen=True)
+class Ruling:
+    """One size of staff."""
+
+    lengths: ReferenceLengths  # along a column, as the papers measure them
+    contrast: float  # how much darker a line is than its paper, as a share of the paper
+
+    @classmethod
+    def typical(cls, distance: float) -> "Ruling":
+        """A guess, for where only the line distance is known."""
+        thickness = _TYPICAL_THICKNESS * distance
+        return cls(ReferenceLengths(thickness, distance - thickness), _TYPICAL_CONTRAST)
+
+
+@dataclass(frozen=True)
 class Survey:
-    lengths: ReferenceLengths | None = None  # along a column, as the papers measure them
-    other_distances: tuple[float, ...] = ()  # less common line distances, likeliest first
-    contrast: float = _TYPICAL_CONTRAST  # how much darker a line is than its paper, as a share of the paper
+    rulings: tuple[Ruling, ...] = ()  # the commonest first
     skew_degrees: float = 0.0
     sideways: bool = False
     negative: bool = False
+    ruled: bool = False  # there surely are evenly spaced lines, whether of staves or not
+
+    @property
+    def lengths(self) -> ReferenceLengths | None:
+        return self.rulings[0].lengths if self.rulings else None
 
 
 def halve(image: Image, across: bool = True, down: bool = True) -> Image:
@@ -94,7 +114,7 @@ def _middle_mean(values: Floats) -> float:
     return float(ordered[len(ordered) // 4 : len(ordered) - len(ordered) // 4].mean())
 
 
-def _thickness_and_contrast(gray: Image, votes: Floats, distance: float, negative: bool) -> tuple[float, float]:
+def _ruling(gray: Image, votes: Floats, distance: float, negative: bool) -> Ruling:
     """Any stretch of one line distance within a vote holds exactly one line."""
     rows = _around(votes, distance)[:, : 2 * round(distance)]
     levels = _columns(gray, votes, rows)
@@ -102,8 +122,9 @@ def _thickness_and_contrast(gray: Image, votes: Floats, distance: float, negativ
     paper = np.quantile(levels, 0.7, axis=1, keepdims=True)
     depth = np.maximum(paper - levels.min(axis=1, keepdims=True), 1)
     cover = (paper - levels) / depth
-    thickness = np.clip(2 * cover - 0.5, 0, 1).sum(axis=1)  # the width at half depth, with soft edges
-    return max(_middle_mean(thickness), 0.5), _middle_mean(depth / np.maximum(paper, 1))
+    widths = np.clip(2 * cover - 0.5, 0, 1).sum(axis=1)  # at half depth, with soft edges
+    thickness = max(_middle_mean(widths), 0.5)
+    return Ruling(ReferenceLengths(thickness, distance - thickness), _middle_mean(depth / np.maximum(paper, 1)))
 
 
 def _agreement(gray: Image, votes: Floats, distance: float) -> tuple[float, float]:
@@ -154,12 +175,13 @@ def _sizes(pyramid: list[Image], votes: Floats) -> list[_Size]:
         level = int(np.clip(np.log2(distance / _AGREEMENT_DISTANCE), 0, len(pyramid) - 1))
         agreement, slope = _agreement(pyramid[level], near / 2**level, distance / 2**level)
         support = tally / pyramid[0].shape[1] * max(agreement, 0) ** _AGREEMENT_POWER
-        if DEBUG: print('   ',round(distance,1),round(agreement,2),round(support,2),end=';')
         if support > _LEAST_SUPPORT:
             sizes.append(_Size(support, distance, slope, near))
-    return sorted(sizes, key=lambda size: -size.support)
+    # The staves of a page, and its rows of lyrics, are evenly spaced too, but far more widely than the lines.
+    finest = min((size.distance for size in sizes), default=0)
+    return sorted(sizes, key=lambda size: -size.support * (_COARSE_WEIGHT if size.distance > _COARSE * finest else 1))
 
-DEBUG=False
+
 def survey_page(gray: Image, line_distance: float | None = None) -> Survey:
     """Survey a gray page of any position and polarity. `line_distance` is the caller's hint, in px."""
     pyramid = _pyramid(gray)
@@ -168,20 +190,16 @@ def survey_page(gray: Image, line_distance: float | None = None) -> Survey:
     if line_distance:
         across, down = (_near(votes, line_distance, _HINT_RANGE) for votes in (across, down))
     sizes, turned = _sizes(pyramid, across), _sizes(transposed, down)
-    to_beat = max(_SIDEWAYS_LEAD * sizes[0].support if sizes else 0, _LEAST_SIDEWAYS_SUPPORT)
+    to_beat = max(_SIDEWAYS_LEAD * sizes[0].support if sizes else 0, _SIDEWAYS_SUPPORT)
     sideways = bool(turned) and turned[0].support > to_beat
     if sideways:
         sizes, gray = turned, gray.T
     if not sizes:
-        if not line_distance:
-            return Survey()
-        thickness = _TYPICAL_THICKNESS * line_distance
-        return Survey(ReferenceLengths(thickness, line_distance - thickness))
+        return Survey((Ruling.typical(line_distance),) if line_distance else ())
 
     best = sizes[0]
     negative = _is_negative(gray, best.votes, best.distance)
-    thickness, contrast = _thickness_and_contrast(gray, best.votes, best.distance, negative)
-    others = tuple(size.distance for size in sizes[1:] if size.support >= _RIVAL_SHARE * best.support)
+    rivals = [size for size in sizes if size.support >= _RIVAL_SHARE * best.support]
+    rulings = tuple(_ruling(gray, size.votes, size.distance, negative) for size in rivals)
     skew = float(np.degrees(np.arctan(best.slope))) * (-1 if sideways else 1)  # transposing mirrors the page
-    lengths = ReferenceLengths(thickness, best.distance - thickness)
-    return Survey(lengths, others, contrast, skew, sideways, negative)
+    return Survey(rulings, skew, sideways, negative, best.support > _RULED_SUPPORT)

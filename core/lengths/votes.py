@@ -13,7 +13,7 @@ _PROBE_WIDTH = 3  # px; three such probes lie side by side, and a line must show
 _FAINTEST = 1.5  # gray levels
 _UNEVENNESS = 0.25  # of the mean gap: hand-ruled lines differ this much
 _LONGEST_GAP = 26.0  # px; wider gaps vote at the next coarser size
-_FINEST_GAP = 4.0  # px, at full size
+_FINEST_GAP = 3.6  # px, at full size
 _COARSE_GAP = 8.0  # px, at reduced sizes: whole staves and rows of text are too thick to be lines this far apart
 _SMALLEST_SIDE = 24  # px that four lines need
 

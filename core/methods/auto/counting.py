@@ -1,17 +1,18 @@
 """Which of the lines that run together are one staff."""
 
 from dataclasses import dataclass
-from statistics import median
+from statistics import fmean, median
 
 from core.methods.auto.trace import Trace
 
-MOST_LINES = 8
+_MOST_LINES = 8
 _FEWEST_LINES = 3  # sparser staves are told from rules by their barlines
 _USUAL = {3: -0.15, 4: 0.05, 5: 0.1, 6: 0.0, 7: -0.05, 8: -0.2}  # added to the margin of each count
-_EXPECTED = 0.3  # added for the count that the rest of the page has
+_EXPECTED = 0.5  # added for the count that the rest of the page has
 _HINTED = 1.0  # added for the count that the caller gave
 _GAP_TOLERANCE = 0.15  # of the line distance, by which a gap may differ even in an evenly ruled staff
-_WIDEST_ERROR = 0.3  # the same, in any staff
+_HAND_RULED = 0.25  # the same, in a staff that was ruled line by line
+_UNEVEN_COST = 1.5  # margin lost for each line distance beyond that
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +41,9 @@ def _judge(strengths: list[float], gaps: list[float], start: int, stop: int) -> 
 
     A line counts for less if it is out of step, as a volta bracket or the next staff's edge is.
     """
-    typical, gap = max(median(strengths[start:stop]), 0.05), median(gaps[start : stop - 1])
+    typical, gap = max(median(strengths[start:stop]), 0.05), fmean(gaps[start : stop - 1])
     error = max(abs(other / gap - 1) for other in gaps[start : stop - 1])
-    weakest = min(strengths[start:stop]) / typical - max(error / _WIDEST_ERROR - 0.5, 0)
+    weakest = min(strengths[start:stop]) / typical - _UNEVEN_COST * max(error - _HAND_RULED, 0)
     tolerance = _GAP_TOLERANCE + 2 * error
     rival = max(
         strengths[line] / typical / (1 + ((gaps[between] / gap - 1) / tolerance) ** 4)
@@ -52,18 +53,28 @@ def _judge(strengths: list[float], gaps: list[float], start: int, stop: int) -> 
 
 
 def count_lines(ladder: Ladder, expected: int | None = None, hinted: int | None = None) -> Count | None:
-    """The run of lines that stands out most from the lines next to it."""
-    strengths = ladder.trace.strengths.tolist()
+    """The run of lines that stands out most from the lines next to it.
+
+    Three lines among staves of more are beams, ledger lines or a staff with a faint line, so they never win.
+    """
+    # A row of beams or ledger lines can be as strong as a line, but it leaves gaps.
+    strengths = (ladder.trace.strengths * (1 - ladder.trace.absences)).tolist()
     rows = ladder.trace.rows.mean(axis=1)
     gaps = (rows[1:] - rows[:-1]).clip(1).tolist()
+    fewest = max(min(hinted or expected or _FEWEST_LINES, _FEWEST_LINES + 1), _FEWEST_LINES)
     best: tuple[float, int, int, float, float] | None = None
     for start in range(1, ladder.anchor + 1):
-        for stop in range(max(start + _FEWEST_LINES, ladder.anchor + 1), len(strengths)):
+        for stop in range(max(start + fewest, ladder.anchor + 1), len(strengths)):
             lines = stop - start
-            if lines > MOST_LINES and lines != hinted:
+            if lines > _MOST_LINES and lines != hinted:
                 continue
             weakest, rival = _judge(strengths, gaps, start, stop)
             prior = _USUAL.get(lines, 0) + _EXPECTED * (lines == expected) + _HINTED * (lines == hinted)
             if best is None or weakest - rival + prior > best[0]:
                 best = weakest - rival + prior, start, stop, weakest, rival
-    return best and Count(ladder.trace.lines(best[1], best[2]), best[3], best[4])
+    if best is None:
+        return None
+    _, start, stop, weakest, rival = best
+    if stop - start == hinted and len(strengths) <= hinted + 4:  # the caller vouches that one more is a stray
+        rival /= 2
+    return Count(ladder.trace.lines(start, stop), weakest, rival)

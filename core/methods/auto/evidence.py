@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from core.lengths.survey import halve
+from core.lengths.survey import Ruling, halve
 from core.model import Floats, Image
 
 SPACE = 16  # rows of the grid in one line distance
@@ -69,8 +69,14 @@ def _log_depth(contrast: float) -> float:
     return float(_LOG_GAIN * np.log((paper + _BLACK_OFFSET) / (paper * (1 - contrast) + _BLACK_OFFSET)))
 
 
-def gather(gray: Image, distance: float, thickness: float, contrast: float) -> Evidence:
-    """Evidence for lines about `distance` px apart, `thickness` px thick and of the survey's `contrast`."""
+def grid_points(gray: Image, distance: float) -> float:
+    """How many samples `gather` works on."""
+    return max(gray.shape[1] * SPACE / CELL / distance, 2) * _SAMPLES * (gray.shape[0] * SPACE / distance + SPACE)
+
+
+def gather(gray: Image, ruling: Ruling) -> Evidence:
+    """Evidence for lines like those of `ruling`."""
+    distance, thickness, contrast = ruling.lengths.line_distance, ruling.lengths.staffline_height, ruling.contrast
     cells = max(round(gray.shape[1] * SPACE / CELL / distance), 2)
     rows = max(round(gray.shape[0] * SPACE / distance), 2)
     small, sample_width, row_height = _resample(gray, cells * _SAMPLES, rows)

@@ -1,82 +1,19 @@
-"""From a trace on the grid to smooth lines on the page, to a fraction of a pixel and with their true ends."""
+"""From a trace on the grid to lines on the page, with their true ends."""
 
 import cv2
 import numpy as np
 
 from core.jit import kernel
 from core.methods.auto.evidence import Evidence
+from core.methods.auto.smoothing import smooth_rows
 from core.methods.auto.trace import Trace
 from core.model import Floats, Image, Line
-
-_COURSE_STIFFNESS = 30.0  # the staff as a whole bends over about two line distances
-_LINE_STIFFNESS = 600.0  # a line moves within its staff over about five
-_OUTLIER = 0.8  # rows off the line, at which a centre counts half: a slur or a beam has drawn it away
 
 _END_INSET = 1.0  # line distances inside the trace's end at which the search for the true end starts
 _END_REACH = 3.0  # line distances beyond it: a clef or a final chord can hide this much
 _END_BREAK = 0.3  # line distances of paper that end a line
 _END_PLAY = 0.7  # line distances by which one line's end may differ from its staff's
 _END_DEPTH = 0.4  # of the line's own depth, for a pixel to be ink
-
-
-@kernel
-def _centres(line: Image, rows: Floats, first: int, out: Floats) -> None:
-    """The centre of mass of the evidence within three rows of each of `rows`."""
-    for index in range(rows.shape[0]):
-        for x in range(rows.shape[1]):
-            middle, mass, moment = int(np.floor(rows[index, x] + 0.5)), 1.0, rows[index, x]
-            for y in range(max(middle - 3, 0), min(middle + 4, line.shape[1])):
-                weight = float(line[first + x, y]) ** 2
-                mass, moment = mass + weight, moment + weight * y
-            out[index, x] = moment / mass
-
-
-@kernel
-def _whittaker(values: Floats, weights: Floats, stiffness: float, work: Floats, out: Floats) -> None:
-    """Minimise, for each row, the weighted squared error plus `stiffness` times the squared second differences.
-
-    The system has five diagonals, and is solved as L D L'. `work` has the shape (3, n + 2) and starts as zeros.
-    """
-    n = values.shape[1]
-    pivot, near, far = work[0], work[1], work[2]  # index i + 2 holds column i
-    for row in range(values.shape[0]):
-        z, before, last = out[row], 0.0, 0.0
-        for i in range(n):
-            left, centre, right = int(i >= 2), int(1 <= i < n - 1), int(i < n - 2)
-            diagonal = weights[row, i] + stiffness * (left + 4 * centre + right)
-            pivot[i + 2] = diagonal - near[i + 1] ** 2 * pivot[i + 1] - far[i] ** 2 * pivot[i]
-            beside = -2 * stiffness * (centre + right) - pivot[i + 1] * near[i + 1] * far[i + 1]
-            near[i + 2], far[i + 2] = beside / pivot[i + 2], stiffness * right / pivot[i + 2]
-            z[i] = weights[row, i] * values[row, i] - near[i + 1] * last - far[i] * before
-            before, last = last, z[i]
-        before = last = 0.0
-        for i in range(n - 1, -1, -1):
-            z[i] = z[i] / pivot[i + 2] - near[i + 2] * last - far[i + 2] * before
-            before, last = last, z[i]
-
-
-def stiff_curves(values: Floats, weights: Floats, stiffness: float) -> Floats:
-    """A smoothing spline through each row of `values`; straight where the weights are nil."""
-    out = np.empty_like(values)
-    _whittaker(values, weights + 1e-4, stiffness, np.zeros((3, values.shape[1] + 2)), out)
-    return out
-
-
-def _smooth_rows(evidence: Evidence, trace: Trace) -> Floats:
-    """The lines share one supple course, and each keeps its own stiff distance from it."""
-    centres = np.empty_like(trace.rows)
-    _centres(evidence.line, trace.rows, trace.first, centres)
-    clear = np.maximum(trace.seen, 0) ** 2
-    clear /= max(clear.mean(), 1e-3)
-    rows, offsets = trace.rows, trace.rows - trace.rows.mean(axis=0)
-    for outlier in (2 * _OUTLIER, _OUTLIER):
-        weights = clear / (1 + ((centres - rows) / outlier) ** 4) + 1e-3
-        total = weights.sum(axis=0, keepdims=True)
-        shared = ((centres - offsets) * weights).sum(axis=0, keepdims=True) / total
-        course = stiff_curves(shared, total, _COURSE_STIFFNESS)
-        offsets = stiff_curves(centres - course, weights, _LINE_STIFFNESS)
-        rows = course + offsets
-    return rows
 
 
 @kernel
@@ -120,7 +57,7 @@ def _common(ends: Floats, slant: Floats, distance: float) -> Floats:
 
 def fit_lines(gray: Image, evidence: Evidence, trace: Trace) -> tuple[Line, ...]:
     """The lines of `trace` in the pixels of `gray`."""
-    rows = evidence.page_y(_smooth_rows(evidence, trace))
+    rows = evidence.page_y(smooth_rows(evidence, trace))
     knots = evidence.page_x(np.arange(trace.first, trace.stop, dtype=np.float64))
     distance, width = trace.gap * evidence.row_height, gray.shape[1]
     first, last = max(round(knots[0]), 0), min(round(knots[-1]), width - 1)

@@ -10,7 +10,8 @@ from core.methods.auto.flow import BLOCK, STRIP, project
 from core.model import Floats, Image, Ints
 
 NARROWEST, WIDEST = 0.62 * SPACE, 1.6 * SPACE  # line distances that one grid serves
-_WEAKEST = 0.22  # of full evidence, above what lies beside the line
+_WEAKEST = 0.12  # of full evidence, above what lies beside the line
+_CLEAR = 0.35  # the same, for a first round that grain and bleed-through don't disturb
 _UNEVENNESS = 1.4  # ratio of neighbouring gaps
 _MOST_LINES = 8
 
@@ -52,7 +53,12 @@ def find_peaks(line: Image, field: Floats) -> Floats:
 
 
 def find_seeds(peaks: Floats) -> list[Seed]:
-    """Chains of three or more evenly spaced peaks, the most staff-like first."""
+    """The most staff-like first."""
+    return _chains(peaks[peaks[:, 2] >= _CLEAR]) + _chains(peaks)
+
+
+def _chains(peaks: Floats) -> list[Seed]:
+    """Three or more evenly spaced peaks in a strip."""
     cells, rows, strength = peaks.T
     gaps = np.diff(rows)
     linked = (np.diff(cells) == 0) & (gaps >= NARROWEST) & (gaps <= WIDEST)

@@ -22,11 +22,14 @@ _ONE_TOOTH = np.zeros(1, np.int64)
 
 _PRESENT = 0.3  # of the staff's usual strength: more than this lengthens a staff, less shortens it
 _HIDDEN_COST = 0.1  # of a blank cell's, for a cell in which ink hides the lines
-_LONGEST_BREAK = 3.0  # blank cells
+_BLANK_GAIN = -0.65  # a cell gains from -1, for bare paper, to 1
+_LONGEST_BREAK = 3  # blank cells in a row that end a staff
+_PATIENCE = 5.0  # loss over a doubtful stretch that ends it
 SHORTEST = 10  # cells
 _CANDIDATE = 0.3  # of the strength of the seed's lines, for a line beside them to be considered
+_BARE = 0.05  # of full evidence
 _HIDDEN_CREDIT = 0.3  # of a hidden cell, which may hold a line or only letters
-_MOST_CANDIDATES = 12
+_MOST_CANDIDATES = 12  # with those of the seed, on either side
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +55,28 @@ class Trace:
         """For each line, how clearly it is seen where nothing hides it."""
         return self.seen.sum(axis=1) / np.maximum((1 - _HIDDEN_CREDIT * self.hidden).sum(axis=1), 1)
 
+    @property
+    def absences(self) -> Floats:
+        """For each line, the share of its length that lies in stretches of bare paper."""
+        bare = (self.seen + self.hidden < _BARE).astype(np.uint8)
+        return cv2.morphologyEx(bare, cv2.MORPH_OPEN, np.ones((1, _LONGEST_BREAK), np.uint8)).mean(axis=1)
+
+    def cut(self, first: int, stop: int) -> "Trace":
+        """The part within the cells from `first` to `stop`."""
+        first = max(first, self.first)
+        part = slice(first - self.first, stop - self.first)
+        return Trace(first, *(np.ascontiguousarray(a[:, part]) for a in (self.rows, self.seen, self.hidden)))
+
+    def seed(self) -> Seed:
+        """These lines where all are clearest."""
+        clearest = int(np.argmax(np.convolve(self.seen.min(axis=0), np.ones(7), "same")))
+        return Seed(self.first + clearest, np.rint(self.rows[:, clearest]).astype(np.int64))
+
     def lines(self, start: int, stop: int) -> "Trace":
         return Trace(self.first, self.rows[start:stop], self.seen[start:stop], self.hidden[start:stop])
 
 
-def smooth(values: Floats, cells: float) -> Floats:
+def _smooth(values: Floats, cells: float) -> Floats:
     return cv2.GaussianBlur(values[None], (2 * round(2.5 * cells) + 1, 1), cells, borderType=cv2.BORDER_REPLICATE)[0]
 
 
@@ -65,47 +85,48 @@ def _trace(evidence: Evidence, rows: Floats, first: int) -> Trace:
 
 
 @kernel
-def _reach(gain: Floats, start: int, step: int, patience: float) -> int:
-    """The last cell worth taking, going from `start` by `step` until losses use up the `patience`."""
-    total, best, end, x = 0.0, 0.0, start, start + step
-    while 0 <= x < len(gain) and total > best - patience:
+def _reach(gain: Floats, start: int, step: int) -> int:
+    """The last cell worth taking, going from `start` by `step` until a blank break or too much loss."""
+    total, best, blank, end, x = 0.0, 0.0, 0, start, start + step
+    while 0 <= x < len(gain) and total > best - _PATIENCE and blank < _LONGEST_BREAK:
         total += gain[x]
+        blank = blank + 1 if gain[x] < _BLANK_GAIN else 0
         if total > best:
             best, end = total, x
         x += step
     return end
 
 
-def extent(trace: Trace, cell: int) -> tuple[int, int]:
-    """The stretch of cells around `cell` over which the lines of `trace` go on."""
+def _extent(trace: Trace, cell: int, faintest: float) -> tuple[int, int]:
+    """The stretch around `cell` over which the lines go on, at the share `faintest` of their strength there."""
     seen, hidden = np.maximum(trace.seen, 0).mean(axis=0), trace.hidden.mean(axis=0)
     cell -= trace.first
     usual = max(seen[max(cell - 4, 0) : cell + 4].mean(), 0.2)
     if len(trace.rows) > 2:  # one line that goes on, such as a slur or a rule, is not the staff
         seen = (seen * len(trace.rows) - np.maximum(trace.seen.max(axis=0), 0)) / (len(trace.rows) - 1)
-    gain = np.minimum(seen / (_PRESENT * usual) - 1, 1)
+    gain = np.minimum(seen / (faintest * usual) - 1, 1)
     gain = np.where(gain < 0, gain * np.maximum(1 - 2 * hidden, _HIDDEN_COST), gain)
-    start, last = _reach(gain, cell, -1, _LONGEST_BREAK), _reach(gain, cell, 1, _LONGEST_BREAK)
+    start, last = _reach(gain, cell, -1), _reach(gain, cell, 1)
     return trace.first + start, trace.first + last + 1
 
 
 def _line_near(evidence: Evidence, guide: Floats, first: int, play: int) -> Floats:
-    return guide + smooth(follow(evidence.line, guide, first, _ONE_TOOTH, play, _LINE_STEP), _COURSE_BLUR)
+    return guide + _smooth(follow(evidence.line, guide, first, _ONE_TOOTH, play, _LINE_STEP), _COURSE_BLUR)
 
 
-def trace_seed(evidence: Evidence, field: Floats, seed: Seed) -> Trace | None:
+def trace_seed(evidence: Evidence, field: Floats, seed: Seed, faintest: float = _PRESENT) -> Trace | None:
     """The seed's lines, from end to end; None if they soon stop."""
     middle = int(seed.rows[0] + seed.rows[-1]) // 2
     teeth = seed.rows - middle
     course = np.empty(len(evidence.line))
     streamline(field, seed.cell, float(middle), course)
-    course += smooth(follow(evidence.line, course, 0, teeth, _DRIFT, _STAFF_STEP, seed.cell), _COURSE_BLUR)
+    course += _smooth(follow(evidence.line, course, 0, teeth, _DRIFT, _STAFF_STEP, seed.cell), _COURSE_BLUR)
     rows = np.array([_line_near(evidence, course + tooth, 0, _LINE_PLAY) for tooth in teeth])
     whole = _trace(evidence, rows, 0)
-    first, stop = extent(whole, seed.cell)
+    first, stop = _extent(whole, seed.cell, faintest)
     if stop - first < SHORTEST:
         return None
-    return Trace(first, *(np.ascontiguousarray(a[:, first:stop]) for a in (rows, whole.seen, whole.hidden)))
+    return whole.cut(first, stop)
 
 
 def widen(evidence: Evidence, trace: Trace) -> tuple[Trace, int]:
@@ -116,7 +137,7 @@ def widen(evidence: Evidence, trace: Trace) -> tuple[Trace, int]:
     gap, least = trace.gap, _CANDIDATE * float(np.median(trace.strengths))
     sides: list[list[Trace]] = [[], []]
     for added, edge, step in ((sides[0], trace.rows[0], -gap), (sides[1], trace.rows[-1], gap)):
-        while len(added) < _MOST_CANDIDATES - len(trace.rows) - 2:
+        while len(added) < _MOST_CANDIDATES - len(trace.rows):
             edge = _line_near(evidence, edge + step, trace.first, round(_GAP_PLAY * gap))
             added.append(_trace(evidence, edge[None], trace.first))
             if added[-1].strengths[0] < least:

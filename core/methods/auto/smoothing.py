@@ -1,0 +1,92 @@
+"""The course of a traced staff's lines, to a fraction of a row."""
+
+import numpy as np
+
+from core.jit import kernel
+from core.methods.auto.evidence import Evidence
+from core.methods.auto.trace import Trace
+from core.model import Floats, Image
+
+# The stiffness of a spline through cells, supple and taut. It bends over about 4 * stiffness ** 0.25 cells.
+_COURSE = (30.0, 30_000.0)  # of the staff as a whole
+_OFFSETS = (600.0, 1_000_000.0)  # of each line within the staff
+_TAUT_SLACK = 1.25  # a taut curve is taken if it fits at most this much worse, as on an engraved page
+_NOISE = 0.02  # a misfit this small, in rows squared, is rounding
+_OUTLIER = 0.7  # rows off the line, at which a centre counts half: a slur or a beam has drawn it away
+
+
+@kernel
+def _centres(line: Image, rows: Floats, first: int, out: Floats) -> None:
+    """The centre of mass of the evidence within three rows of each of `rows`."""
+    for index in range(rows.shape[0]):
+        for x in range(rows.shape[1]):
+            middle, mass, moment = int(np.floor(rows[index, x] + 0.5)), 1.0, rows[index, x]
+            for y in range(max(middle - 3, 0), min(middle + 4, line.shape[1])):
+                weight = float(line[first + x, y]) ** 2
+                mass, moment = mass + weight, moment + weight * y
+            out[index, x] = moment / mass
+
+
+@kernel
+def _whittaker(values: Floats, weights: Floats, stiffness: float, work: Floats, out: Floats) -> None:
+    """Minimise, for each row, the weighted squared error plus `stiffness` times the squared second differences.
+
+    The system has five diagonals, and is solved as L D L'. `work` has the shape (3, n + 2) and starts as zeros.
+    """
+    n = values.shape[1]
+    pivot, near, far = work[0], work[1], work[2]  # index i + 2 holds column i
+    for row in range(values.shape[0]):
+        z, before, last = out[row], 0.0, 0.0
+        for i in range(n):
+            left, centre, right = int(i >= 2), int(1 <= i < n - 1), int(i < n - 2)
+            diagonal = weights[row, i] + stiffness * (left + 4 * centre + right)
+            pivot[i + 2] = diagonal - near[i + 1] ** 2 * pivot[i + 1] - far[i] ** 2 * pivot[i]
+            beside = -2 * stiffness * (centre + right) - pivot[i + 1] * near[i + 1] * far[i + 1]
+            near[i + 2], far[i + 2] = beside / pivot[i + 2], stiffness * right / pivot[i + 2]
+            z[i] = weights[row, i] * values[row, i] - near[i + 1] * last - far[i] * before
+            before, last = last, z[i]
+        before = last = 0.0
+        for i in range(n - 1, -1, -1):
+            z[i] = z[i] / pivot[i + 2] - near[i + 2] * last - far[i + 2] * before
+            before, last = last, z[i]
+
+
+def stiff_curves(values: Floats, weights: Floats, stiffness: float) -> Floats:
+    """A smoothing spline through each row of `values`; straight where the weights are nil."""
+    out = np.empty_like(values)
+    _whittaker(values, weights + 1e-4, stiffness, np.zeros((3, values.shape[1] + 2)), out)
+    return out
+
+
+def _weights(clear: Floats, errors: Floats, outlier: float) -> Floats:
+    squares = (errors / outlier) ** 2
+    return clear / (1 + squares * squares)
+
+
+def _best_curves(values: Floats, clear: Floats, rough: Floats, stiffnesses: tuple[float, float]) -> Floats:
+    """The taut curves through `values` if they fit nearly as well as the supple ones, else those."""
+    curves, misfits = [], []
+    for stiffness in stiffnesses:
+        curve = rough
+        for outlier in (2 * _OUTLIER, _OUTLIER):
+            curve = stiff_curves(values, _weights(clear, values - curve, outlier), stiffness)
+        curves.append(curve)
+        misfits.append((np.minimum((values - curve) ** 2, (2 * _OUTLIER) ** 2) * clear).sum() / clear.sum())
+    return curves[1] if misfits[1] <= _TAUT_SLACK * misfits[0] + _NOISE else curves[0]
+
+
+def smooth_rows(evidence: Evidence, trace: Trace) -> Floats:
+    """Rows of shape (lines, cells). The lines share one course, and each keeps its own distance from it."""
+    centres = np.empty_like(trace.rows)
+    _centres(evidence.line, trace.rows, trace.first, centres)
+    clear = np.maximum(trace.seen, 0) ** 2 + 1e-4
+    clear /= clear.mean()
+
+    # A line that followed a beam for a while must not pull the others along, so begin from their median.
+    offsets = ((centres - trace.rows.mean(axis=0)) * clear).sum(axis=1, keepdims=True) / clear.sum(axis=1)[:, None]
+    course = np.sort(trace.rows - offsets, axis=0)[[len(centres) // 2]]
+    offsets = _best_curves(centres - course, clear, trace.rows - course, _OFFSETS)
+    weights = _weights(clear, centres - course - offsets, 2 * _OUTLIER)
+    total = weights.sum(axis=0, keepdims=True)
+    shared = ((centres - offsets) * weights).sum(axis=0, keepdims=True) / total
+    return _best_curves(shared, total, course, _COURSE) + offsets

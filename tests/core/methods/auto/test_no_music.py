@@ -1,0 +1,91 @@
+"""Pages on which there is no staff to find."""
+
+import os
+
+import cv2
+import numpy as np
+import pytest
+
+from tests.core.methods.auto.checks import analyse
+
+SEED = int(os.environ.get("SEED", 1))
+
+
+def write(page, rng, x, y, letters, size=0.7):
+    words = "".join(rng.choice(list("etaoinshrdlupgfy  "), letters))
+    cv2.putText(page, words, (x, y), cv2.FONT_HERSHEY_COMPLEX, size, 0, 1, cv2.LINE_AA)
+
+
+def text(page, rng):
+    for y in range(60, 950, 26):
+        write(page, rng, 40, y, 60)
+
+
+def struck_out_text(page, rng):
+    text(page, rng)
+    page[[133, 134, 497, 498], 40:700] = 0
+
+
+def table(page, rng, rows=4):
+    for n in range(rows + 1):
+        page[200 + 34 * n : 202 + 34 * n, 50:852] = 0
+    for x in range(50, 851, 200):
+        page[200 : 202 + 34 * rows, x : x + 2] = 0
+    for x in range(62, 850, 200):
+        for n in range(rows):
+            cv2.putText(page, str(rng.integers(1e6)), (x, 225 + 34 * n), cv2.FONT_HERSHEY_SIMPLEX, 0.7, 0, 2, cv2.LINE_AA)
+
+
+def long_table(page, rng):
+    table(page, rng, 16)
+
+
+def ruled_paper(page, rng):
+    page[80::32] = page[:, 90:92] = 130
+    for y in range(80, 700, 32):
+        write(page, rng, 100, y - 1, 40, 0.9)
+
+
+def graph_paper(page, _):
+    page[::14] = page[:, ::14] = 180
+    page[::70] = page[:, ::70] = 90
+
+
+def picture(page, rng):
+    shades = sum(cv2.resize(rng.normal(0, 30, (n, n)), page.shape[::-1], interpolation=cv2.INTER_CUBIC) for n in (5, 30, 200))
+    page[:] = (128 + shades).clip(0, 255)
+
+
+def framed_title(page, rng):
+    for inset in (30, 38, 46):
+        cv2.rectangle(page, (inset, inset), (900 - inset, 1000 - inset), 0, 2)
+    write(page, rng, 150, 300, 14, 2.0)
+
+
+def noise(page, rng):
+    page[:] = rng.integers(0, 256, page.shape)
+
+
+def stripes(page, _):
+    page[::5] = 0
+
+
+DRAWINGS = [text, struck_out_text, table, long_table, ruled_paper, graph_paper, picture, framed_title, noise, stripes]
+
+
+@pytest.mark.parametrize("draw", DRAWINGS, ids=lambda draw: draw.__name__)
+def test_no_staves_in(draw):
+    page = np.full((1000, 900), 255, np.uint8)
+    draw(page, np.random.default_rng(SEED))
+    assert analyse(page).staves == []
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 3000), (3000, 1), (2, 2), (9, 400), (400, 9), (30, 30)])
+@pytest.mark.parametrize("hint", [None, 3.0, 500.0])
+def test_slivers(shape, hint):
+    page = np.random.default_rng(SEED).integers(0, 256, shape, np.uint8)
+    assert analyse(page, line_distance=hint).staves == []
+
+
+def test_a_blank_page_has_no_lengths():
+    assert analyse(np.full((400, 300), 240, np.uint8)).lengths is None
