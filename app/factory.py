@@ -7,7 +7,7 @@ from typing import Any
 from fastapi import FastAPI
 from starlette.middleware.cors import CORSMiddleware
 
-from app import schemas
+from app import schemas, web
 from app.http import problems
 from app.http.middleware import Tracing, UnderRootPath
 from app.results.warm_up import warm_up
@@ -55,7 +55,7 @@ def create_app(settings: Settings | None = None, pool: Pool | None = None) -> Fa
     )
     app.state.service = service
     problems.install(app)
-    for router in (pages.router, health.router, docs.router):
+    for router in (pages.router, health.router, docs.router, web.router):
         app.include_router(router)
     _add_middleware(app, service)
     return app
