@@ -119,7 +119,9 @@ class Analysis:
             return frame.turn_back(self._removal.symbols())
         pixels = self.sheet.gray if output == "gray" else self._upright_pixels
         cleaned = frame.turn_back(frame.retone(self._removal.erase(pixels)))
-        return cv2.cvtColor(cleaned, cv2.COLOR_GRAY2RGB) if output == "color" and cleaned.ndim == 2 else cleaned
+        return (
+            cv2.cvtColor(cleaned, cv2.COLOR_GRAY2RGB) if output == "color" and cleaned.ndim == 2 else cleaned
+        )
 
     @cached_property
     def warp(self) -> rectify.Warp:

@@ -52,13 +52,13 @@ def _ink_beside(gray: Image, staff: Staff, start: int) -> float:
 
 
 def is_upside_down(gray: Image, staves: list[Staff]) -> bool:
-    """Whether most staves have their heavier end, where the clef is, on the right."""
-    votes = 0.0
+    """Whether the staves have their heavier end, where the clef is, on the right."""
+    lead = 0.0
     for staff in staves:
         barline, clef = round(_BARLINE_WIDTH * staff.line_distance), round(_CLEF_WIDTH * staff.line_distance)
         left = _ink_beside(gray, staff, staff.start + barline)
-        votes += np.sign(_ink_beside(gray, staff, staff.stop - barline - clef) - left)
-    return bool(votes > 0)
+        lead += _ink_beside(gray, staff, staff.stop - barline - clef) - left
+    return lead > 0
 
 
 def reading_order(staves: list[Staff]) -> list[Staff]:

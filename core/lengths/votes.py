@@ -14,7 +14,9 @@ _FAINTEST = 1.5  # gray levels
 _UNEVENNESS = 0.25  # of the mean gap: hand-ruled lines differ this much
 _LONGEST_GAP = 26.0  # px; wider gaps vote at the next coarser size
 _FINEST_GAP = 3.6  # px, at full size
-_COARSE_GAP = 8.0  # px, at reduced sizes: whole staves and rows of text are too thick to be lines this far apart
+_COARSE_GAP = (
+    8.0  # px, at reduced sizes: whole staves and rows of text are too thick to be lines this far apart
+)
 _SMALLEST_SIDE = 24  # px that four lines need
 
 
@@ -101,3 +103,21 @@ def cast_votes(pyramid: list[Image]) -> Floats:
         out[:, WEIGHT] *= image.shape[1] * 2**level / len(columns)  # the width that a column stands for
         votes.append(out[out[:, WEIGHT] > 0])
     return np.concatenate(votes)
+
+
+def near(votes: Floats, distance: float, tolerance: float) -> Floats:
+    """The votes for `distance`, give or take the share `tolerance`."""
+    return votes[np.abs(votes[:, DISTANCE] / distance - 1) <= tolerance]
+
+
+def columns(gray: Image, votes: Floats, rows: Floats, shift: int = 0) -> Floats:
+    """Gray levels at `rows` (one leading index for each vote) in the votes' columns, moved by `shift`."""
+    x = np.clip(np.rint(votes[:, COLUMN]).astype(np.intp) + shift, 0, gray.shape[1] - 1)
+    y = np.clip(np.rint(rows).astype(np.intp), 0, gray.shape[0] - 1)
+    return gray[y, x.reshape(-1, *[1] * (rows.ndim - 1))].astype(np.float32)
+
+
+def around(votes: Floats, reach: float) -> Floats:
+    """For each vote, the rows within `reach` px of its middle."""
+    middle = np.rint(votes[:, TOP] + votes[:, DISTANCE] * GAPS / 2)
+    return middle[:, None] + np.arange(-round(reach), round(reach) + 1)

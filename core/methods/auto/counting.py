@@ -10,6 +10,7 @@ _FEWEST_LINES = 3  # sparser staves are told from rules by their barlines
 _USUAL = {3: -0.15, 4: 0.05, 5: 0.1, 6: 0.0, 7: -0.05, 8: -0.2}  # added to the margin of each count
 _EXPECTED = 0.5  # added for the count that the rest of the page has
 _HINTED = 1.0  # added for the count that the caller gave
+_FADED_LINE = 0.3  # of the margin that the other lines have
 _GAP_TOLERANCE = 0.15  # of the line distance, by which a gap may differ even in an evenly ruled staff
 _HAND_RULED = 0.25  # the same, in a staff that was ruled line by line
 _UNEVEN_COST = 1.5  # margin lost for each line distance beyond that
@@ -77,4 +78,7 @@ def count_lines(ladder: Ladder, expected: int | None = None, hinted: int | None 
     _, start, stop, weakest, rival = best
     if stop - start == hinted and len(strengths) <= hinted + 4:  # the caller vouches that one more is a stray
         rival /= 2
+    if stop - start == expected:  # the page vouches for one line that has all but faded
+        _, second, *others = sorted(strengths[start:stop])
+        weakest = max(weakest, rival + _FADED_LINE * (second / max(median([second, *others]), 0.05) - rival))
     return Count(ladder.trace.lines(start, stop), weakest, rival)

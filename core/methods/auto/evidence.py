@@ -69,14 +69,22 @@ def _log_depth(contrast: float) -> float:
     return float(_LOG_GAIN * np.log((paper + _BLACK_OFFSET) / (paper * (1 - contrast) + _BLACK_OFFSET)))
 
 
-def grid_points(gray: Image, distance: float) -> float:
+def sample_count(gray: Image, distance: float) -> float:
     """How many samples `gather` works on."""
-    return max(gray.shape[1] * SPACE / CELL / distance, 2) * _SAMPLES * (gray.shape[0] * SPACE / distance + SPACE)
+    return (
+        max(gray.shape[1] * SPACE / CELL / distance, 2)
+        * _SAMPLES
+        * (gray.shape[0] * SPACE / distance + SPACE)
+    )
 
 
 def gather(gray: Image, ruling: Ruling) -> Evidence:
     """Evidence for lines like those of `ruling`."""
-    distance, thickness, contrast = ruling.lengths.line_distance, ruling.lengths.staffline_height, ruling.contrast
+    distance, thickness, contrast = (
+        ruling.lengths.line_distance,
+        ruling.lengths.staffline_height,
+        ruling.contrast,
+    )
     cells = max(round(gray.shape[1] * SPACE / CELL / distance), 2)
     rows = max(round(gray.shape[0] * SPACE / distance), 2)
     small, sample_width, row_height = _resample(gray, cells * _SAMPLES, rows)
@@ -85,7 +93,9 @@ def gather(gray: Image, ruling: Ruling) -> Evidence:
 
     # In logarithms a difference is a ratio, which shadows and stains leave unchanged.
     levels = cv2.LUT(small, _LOG)
-    beyond = [cv2.blur(edge.max(axis=0, keepdims=True), (SPACE, 1)) for edge in (levels[:SPACE], levels[-SPACE:])]
+    beyond = [
+        cv2.blur(edge.max(axis=0, keepdims=True), (SPACE, 1)) for edge in (levels[:SPACE], levels[-SPACE:])
+    ]
     above, below = (np.repeat(paper, MARGIN + reach, axis=0) for paper in beyond)
     levels = np.concatenate([above, levels, below])
     middle = levels[reach:-reach]

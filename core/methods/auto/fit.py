@@ -43,7 +43,9 @@ def _ends(gray: Image, y: Floats, left: int, distance: float, outward: int, insi
     usual = np.sort(depth[:, :inside], axis=None)[depth[:, :inside].size // 2]
     inked = depth > _END_DEPTH * usual
     columns = np.arange(1, y.shape[1] + 1)
-    last = np.maximum.accumulate(np.where(inked | (columns <= inside - _END_INSET * distance), columns, 0), axis=1)
+    last = np.maximum.accumulate(
+        np.where(inked | (columns <= inside - _END_INSET * distance), columns, 0), axis=1
+    )
     broken = (columns - last > _END_BREAK * distance) & (columns > inside)
     broken[:, -1] = True
     return last[np.arange(len(y)), broken.argmax(axis=1)]

@@ -47,7 +47,9 @@ def slope_field(line: Image, skew_degrees: float) -> Floats:
     strips, blocks = -(-line.shape[0] // STRIP), -(-line.shape[1] // BLOCK)
     sharpness = np.empty((strips, blocks, len(slopes)), np.float32)
     _sharpness(line, slopes, np.empty(blocks * BLOCK, np.int16), sharpness)
-    sharpness = cv2.GaussianBlur(sharpness, (7, 3), 1.5, sigmaY=0.7) + _FAR_WEIGHT * cv2.blur(sharpness, (15, 7))
+    sharpness = cv2.GaussianBlur(sharpness, (7, 3), 1.5, sigmaY=0.7) + _FAR_WEIGHT * cv2.blur(
+        sharpness, (15, 7)
+    )
     sharpness[..., _STEPS] += 1  # blank paper follows the page's skew
     best = 1 + sharpness[..., 1:-1].argmax(axis=2)[..., None]
     before, peak, after = (np.take_along_axis(sharpness, best + step, 2)[..., 0] for step in (-1, 0, 1))

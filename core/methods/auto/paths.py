@@ -23,7 +23,9 @@ def _gains(line: Image, guide: Floats, first: int, teeth: Ints, out: Floats) -> 
                 part, on = gains[low:high], column[top + low : top + high]
                 above, below = column[top + low - _BESIDE :], column[top + low + _BESIDE :]
                 for k in range(len(part)):
-                    part[k] += np.float32(on[k]) - np.float32(0.5) * (np.float32(above[k]) + np.float32(below[k]))
+                    part[k] += np.float32(on[k]) - np.float32(0.5) * (
+                        np.float32(above[k]) + np.float32(below[k])
+                    )
 
 
 @kernel

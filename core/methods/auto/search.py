@@ -7,11 +7,10 @@ import numpy as np
 
 from core.methods.auto.claims import Claims
 from core.methods.auto.counting import Count, Ladder, count_lines
-from core.methods.auto.evidence import SPACE, Evidence
 from core.methods.auto.flow import STRIP
+from core.methods.auto.grid import Grid
 from core.methods.auto.seeds import Seed, find_seeds
 from core.methods.auto.trace import Trace, trace_seed, widen
-from core.model import Floats, Image
 
 _SEEDS_PER_POINT = 1 / 3000  # of the grid; it bounds the time on hostile textures
 _NEIGHBOURS = 4  # staves that suggest where one ends
@@ -19,36 +18,36 @@ _SHORTFALL = 3  # cells by which a staff must fall short of them to be traced ag
 _FAINT = 0.1  # of its strength at its clearest
 
 
-def _climb(evidence: Evidence, field: Floats, seed: Seed) -> Ladder | None:
-    trace = trace_seed(evidence, field, seed)
+def _climb(grid: Grid, seed: Seed) -> Ladder | None:
+    trace = trace_seed(grid, seed)
     if trace is None:
         return None
-    wide, above = widen(evidence, trace)
+    wide, above = widen(grid.evidence, trace)
     strengths = trace.strengths
     return Ladder(wide, above + 1 + int(np.argmax(strengths[:-2] + strengths[1:-1] + strengths[2:])))
 
 
-def _ladder(evidence: Evidence, field: Floats, seed: Seed, hinted: int | None) -> tuple[Ladder, Count] | None:
+def _ladder(grid: Grid, seed: Seed, hinted: int | None) -> tuple[Ladder, Count] | None:
     """A seed may lack lines or hold strangers. If so, trace again with the lines that were counted."""
-    ladder = _climb(evidence, field, seed)
+    ladder = _climb(grid, seed)
     count = ladder and count_lines(ladder, hinted=hinted)
     if ladder and count and len(count.trace.rows) != len(seed.rows):
-        ladder = _climb(evidence, field, count.trace.seed())
+        ladder = _climb(grid, count.trace.seed())
         count = ladder and count_lines(ladder, hinted=hinted)
     return (ladder, count) if ladder and count else None
 
 
-def search(evidence: Evidence, field: Floats, peaks: Floats, taken: Claims, hinted: int | None) -> list[Count]:
+def search(grid: Grid, taken: Claims, hinted: int | None) -> list[Count]:
     """Candidate staves outside the area that is `taken`. They may overlap, and some are no staves."""
     tried, found = taken.copy(), []
-    budget = 50 + _SEEDS_PER_POINT * evidence.line.size
-    for seed in find_seeds(peaks):
+    budget = 50 + _SEEDS_PER_POINT * grid.evidence.line.size
+    for seed in find_seeds(grid.peaks):
         if tried.holds(seed):
             continue
         budget -= 1
         if budget < 0:
             break
-        if result := _ladder(evidence, field, seed, hinted):
+        if result := _ladder(grid, seed, hinted):
             found.append(result)
             tried.add(result[1].trace, STRIP // 2)
 
@@ -59,7 +58,7 @@ def search(evidence: Evidence, field: Floats, peaks: Floats, taken: Claims, hint
     return [count for ladder, _ in found if (count := count_lines(ladder, expected, hinted))]
 
 
-def complete(evidence: Evidence, field: Floats, trace: Trace, staves: list[Trace]) -> Trace:
+def complete(grid: Grid, trace: Trace, staves: list[Trace]) -> Trace:
     """Follow a staff through fainter stretches, but only as far as the staves above and below it go."""
     middle, row = (trace.first + trace.stop) // 2, trace.rows[0, 0]
     column = [other for other in staves if other is not trace and other.first <= middle < other.stop]
@@ -70,7 +69,7 @@ def complete(evidence: Evidence, field: Floats, trace: Trace, staves: list[Trace
     stop = max(trace.stop, round(median(other.stop for other in column)))
     if (trace.first - first) + (stop - trace.stop) < _SHORTFALL:
         return trace
-    longer = trace_seed(evidence, field, trace.seed(), _FAINT)
+    longer = trace_seed(grid, trace.seed(), _FAINT)
     if longer is None or longer.first > trace.first + 1 or longer.stop < trace.stop - 1:
         return trace
     return longer.cut(first, stop)

@@ -28,7 +28,9 @@ def _peaks(line: Image, field: Floats, profile: Image, out: Floats) -> int:
     count = 0
     for strip in range(field.shape[0]):
         for block in range(field.shape[1]):
-            project(line, strip, field[strip, block], block * BLOCK, profile[block * BLOCK : (block + 1) * BLOCK])
+            project(
+                line, strip, field[strip, block], block * BLOCK, profile[block * BLOCK : (block + 1) * BLOCK]
+            )
         for y in range(5, len(profile) - 5):
             if profile[y] < _WEAKEST * 255 * STRIP:
                 continue

@@ -83,7 +83,9 @@ def smooth_rows(evidence: Evidence, trace: Trace) -> Floats:
     clear /= clear.mean()
 
     # A line that followed a beam for a while must not pull the others along, so begin from their median.
-    offsets = ((centres - trace.rows.mean(axis=0)) * clear).sum(axis=1, keepdims=True) / clear.sum(axis=1)[:, None]
+    offsets = ((centres - trace.rows.mean(axis=0)) * clear).sum(axis=1, keepdims=True) / clear.sum(axis=1)[
+        :, None
+    ]
     course = np.sort(trace.rows - offsets, axis=0)[[len(centres) // 2]]
     offsets = _best_curves(centres - course, clear, trace.rows - course, _OFFSETS)
     weights = _weights(clear, centres - course - offsets, 2 * _OUTLIER)

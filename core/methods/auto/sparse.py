@@ -10,9 +10,10 @@ import cv2
 import numpy as np
 
 from core.methods.auto.claims import Claims
-from core.methods.auto.evidence import SPACE, Evidence
+from core.methods.auto.evidence import Evidence
 from core.methods.auto.fit import fit_lines
 from core.methods.auto.flow import BLOCK, STRIP
+from core.methods.auto.grid import Grid
 from core.methods.auto.seeds import Seed
 from core.methods.auto.trace import Trace, trace_seed, widen
 from core.model import Floats, Image, Line, Staff
@@ -28,8 +29,10 @@ _STRONG = 0.5  # of its strength at the seed, for a line to go on; one line is e
 _UNBROKEN = 0.75  # share of the line that is seen, or hidden by symbols
 _SEED = 0.2  # of full evidence
 _PARTNER = 0.7  # of a line's strength, for the next line to belong to its staff
+_STRAY = 0.25  # the same, at most, beside two or three lines
 _BAND = 5.0  # line distances that are examined above and below
 _INK_DEPTH = 0.5  # of the line's depth
+_SOLID = 0.92  # share of a line's columns that hold ink
 _CROSSING = 2.0  # line thicknesses, plus 2 px, that a barline reaches at least to each side
 _LOPSIDED = 0.3  # of its longer half, by which a barline's halves may differ
 # These are shares of a barline's half height, which is one or two line distances.
@@ -54,16 +57,26 @@ class _Stroke:
     down: float
 
 
-def _reaches(gray: Image, staff: Staff, band: int) -> tuple[Floats, Floats]:
-    """For each column of the top line, the px of unbroken ink above and below the staff's middle."""
+def _reaches(gray: Image, staff: Staff, band: int) -> tuple[Floats, Floats] | None:
+    """For each column of the top line, the px of unbroken ink above and below the staff's middle.
+
+    None if the lines are not solid ink, as when the grid has made one out of a row of letters.
+    """
     top = staff.lines[0]
     steps = np.arange(-band, band + 1)[:, None]
-    x = np.rint(top.x - steps * (top.y[-1] - top.y[0]) / len(top.y)).astype(np.intp).clip(0, gray.shape[1] - 1)
+    x = (
+        np.rint(top.x - steps * (top.y[-1] - top.y[0]) / len(top.y))
+        .astype(np.intp)
+        .clip(0, gray.shape[1] - 1)
+    )
     y = np.rint(staff.middle(top.x)).astype(np.intp) + steps
     level = np.where((y >= 0) & (y < len(gray)), gray[y.clip(0, len(gray) - 1), x], 255)
     paper = float(np.median(level[::3, ::3]))
-    on_line = (np.rint(top.y).astype(np.intp) + np.arange(-1, 2)[:, None]).clip(0, len(gray) - 1)
-    threshold = paper - _INK_DEPTH * (paper - float(np.median(gray[on_line, top.x].min(axis=0))))
+    rows = np.rint([line.at(top.x) for line in staff.lines]).astype(np.intp)
+    on_lines = np.min([gray[(rows + step).clip(0, len(gray) - 1), top.x] for step in (-1, 0, 1)], axis=0)
+    threshold = paper - _INK_DEPTH * (paper - float(np.median(on_lines)))
+    if (on_lines < threshold).mean(axis=1).min() < _SOLID:
+        return None
     blank = cv2.erode(level, np.ones((1, 3), np.uint8)) > threshold  # a barline may lean a little
     above, below = blank[band - 1 :: -1], blank[band + 1 :]
     up, down = (np.where(side.any(axis=0), side.argmax(axis=0), band) for side in (above, below))
@@ -79,7 +92,10 @@ def _strokes(up: Floats, down: Floats, least: float) -> list[_Stroke]:
 def _staff(gray: Image, lines: tuple[Line, ...], distance: float, in_system: bool) -> Staff | None:
     """The staff of `lines`, if they bear the marks of one. `in_system` lets barlines run on to other staves."""
     band = round(_BAND * distance)
-    up, down = _reaches(gray, Staff(lines, distance, 0), band)
+    reaches = _reaches(gray, Staff(lines, distance, 0), band)
+    if reaches is None:
+        return None
+    up, down = reaches
     thickness = float(np.quantile(up + down, 0.25)) + 1
     least = _CROSSING * thickness + 2
     if np.mean(np.maximum(up, down) < least) < _FREE_SHARE:
@@ -116,8 +132,9 @@ def _staff(gray: Image, lines: tuple[Line, ...], distance: float, in_system: boo
     return Staff(lines, distance, _CONFIDENCE[len(barlines) > 1])
 
 
-def _long_peaks(peaks: Floats, field: Floats, taken: Claims) -> list[Seed]:
+def _long_peaks(grid: Grid, taken: Claims) -> list[Seed]:
     """Clear lines outside the staves that go on in the next strip, the clearest first."""
+    peaks, field = grid.peaks, grid.slopes
     peaks = peaks[(peaks[:, 2] >= _SEED) & (peaks[:, 1] < taken.held.shape[1])]
     cells, rows = peaks[:, :2].T.astype(np.int64)
     free = taken.held[cells, rows] == 0
@@ -131,38 +148,40 @@ def _long_peaks(peaks: Floats, field: Floats, taken: Claims) -> list[Seed]:
     return [Seed(int(cells[i]), rows[i : i + 1]) for i in np.argsort(-merit, kind="stable") if merit[i] > 0]
 
 
-def _with_partners(evidence: Evidence, trace: Trace) -> Trace:
-    """The line and those like it that run beside it."""
+def _with_partners(evidence: Evidence, trace: Trace) -> tuple[Trace, bool]:
+    """The line and those like it that run beside it; and whether they stand clear of any others."""
     wide, start = widen(evidence, trace)
-    alike = (wide.strengths * (1 - wide.absences) >= _PARTNER * trace.strengths[0]).tolist()
+    likeness = (wide.strengths * (1 - wide.absences) / max(trace.strengths[0], 0.05)).tolist()
     stop = start + 1
-    while start > 0 and alike[start - 1]:
+    while start > 0 and likeness[start - 1] >= _PARTNER:
         start -= 1
-    while stop < len(alike) and alike[stop]:
+    while stop < len(likeness) and likeness[stop] >= _PARTNER:
         stop += 1
-    return wide.lines(start, stop)
+    beside = max(likeness[max(start - 1, 0)], likeness[min(stop, len(likeness) - 1)])
+    return wide.lines(start, stop), beside < (_PARTNER if stop - start == 1 else _STRAY)
 
 
-def find_sparse(sheet: Sheet, evidence: Evidence, field: Floats, peaks: Floats, taken: Claims) -> list[Staff]:
+def find_sparse(sheet: Sheet, grid: Grid, taken: Claims) -> list[Staff]:
     """The staves of one to three lines outside the area that is `taken`."""
+    evidence = grid.evidence
     staves, tried, budget = [], taken.copy(), _MOST_SEEDS
     in_system = bool(taken.held.any())
-    for seed in _long_peaks(peaks, field, taken):
+    for seed in _long_peaks(grid, taken):
         if tried.holds(seed):
             continue
         budget -= 1
         if budget < 0:
             break
-        trace = trace_seed(evidence, field, seed, _STRONG)
+        trace = trace_seed(grid, seed, _STRONG)
         if trace is None:
             continue
         fresh = tried.share(trace) < 0.5
         tried.add(trace, STRIP // 2)
         if not fresh or trace.rows.shape[1] < _SHORTEST or (trace.seen + trace.hidden).mean() < _UNBROKEN:
             continue
-        trace = _with_partners(evidence, trace)
+        trace, alone = _with_partners(evidence, trace)
         tried.add(trace, STRIP // 2)
-        if len(trace.rows) <= _MOST_LINES and taken.share(trace) == 0:
+        if alone and len(trace.rows) <= _MOST_LINES and taken.share(trace) == 0:
             lines, distance = fit_lines(sheet.gray, evidence, trace), trace.gap * evidence.row_height
             if staff := _staff(sheet.gray, lines, distance, in_system):
                 staves.append(staff)

@@ -8,6 +8,7 @@ import numpy as np
 from core.jit import kernel
 from core.methods.auto.evidence import SPACE, Evidence
 from core.methods.auto.flow import streamline
+from core.methods.auto.grid import Grid
 from core.methods.auto.paths import follow, read
 from core.methods.auto.seeds import Seed
 from core.model import Floats
@@ -16,7 +17,7 @@ _DRIFT = 2 * SPACE  # rows by which a staff may leave the streamline
 _STAFF_STEP = 0.5  # cells of full evidence that a step of one row costs a staff
 _LINE_STEP = 0.8  # the same for one line, which has less to go by
 _LINE_PLAY = 5  # rows by which a line may leave its place in the staff
-_GAP_PLAY = 0.4  # of the staff's mean gap, for the gap to the next line
+_GAP_PLAY = 0.45  # of the staff's mean gap, for the gap to the next line
 _COURSE_BLUR = 2.0  # cells
 _ONE_TOOTH = np.zeros(1, np.int64)
 
@@ -48,7 +49,11 @@ class Trace:
     @property
     def gap(self) -> float:
         """The mean distance between the lines, in rows."""
-        return float((self.rows[-1] - self.rows[0]).mean() / (len(self.rows) - 1)) if len(self.rows) > 1 else SPACE
+        return (
+            float((self.rows[-1] - self.rows[0]).mean() / (len(self.rows) - 1))
+            if len(self.rows) > 1
+            else SPACE
+        )
 
     @property
     def strengths(self) -> Floats:
@@ -77,7 +82,9 @@ class Trace:
 
 
 def _smooth(values: Floats, cells: float) -> Floats:
-    return cv2.GaussianBlur(values[None], (2 * round(2.5 * cells) + 1, 1), cells, borderType=cv2.BORDER_REPLICATE)[0]
+    return cv2.GaussianBlur(
+        values[None], (2 * round(2.5 * cells) + 1, 1), cells, borderType=cv2.BORDER_REPLICATE
+    )[0]
 
 
 def _trace(evidence: Evidence, rows: Floats, first: int) -> Trace:
@@ -114,12 +121,13 @@ def _line_near(evidence: Evidence, guide: Floats, first: int, play: int) -> Floa
     return guide + _smooth(follow(evidence.line, guide, first, _ONE_TOOTH, play, _LINE_STEP), _COURSE_BLUR)
 
 
-def trace_seed(evidence: Evidence, field: Floats, seed: Seed, faintest: float = _PRESENT) -> Trace | None:
+def trace_seed(grid: Grid, seed: Seed, faintest: float = _PRESENT) -> Trace | None:
     """The seed's lines, from end to end; None if they soon stop."""
+    evidence = grid.evidence
     middle = int(seed.rows[0] + seed.rows[-1]) // 2
     teeth = seed.rows - middle
     course = np.empty(len(evidence.line))
-    streamline(field, seed.cell, float(middle), course)
+    streamline(grid.slopes, seed.cell, float(middle), course)
     course += _smooth(follow(evidence.line, course, 0, teeth, _DRIFT, _STAFF_STEP, seed.cell), _COURSE_BLUR)
     rows = np.array([_line_near(evidence, course + tooth, 0, _LINE_PLAY) for tooth in teeth])
     whole = _trace(evidence, rows, 0)

@@ -36,7 +36,9 @@ _TABLE = 0.25  # a factor of the confidence
 _TABLE_ROWS = 0.7  # share of the spaces that a column of text fills
 _TABLE_COLUMNS = 0.05  # share of the length that such columns take up
 
-LOG=[]
+LOG = []
+
+
 @dataclass(frozen=True, eq=False)
 class Candidate:
     trace: Trace
@@ -76,7 +78,16 @@ def _confidence(evidence: Evidence, count: Count) -> float:
         (gap * evidence.row_height, _DISTANCE),
     )
     confidence = float(np.prod([_ramp(value, ends) for value, ends in signs]))
-    LOG.append((round(confidence,2),int(evidence.page_y(trace.rows[0].mean())),int(evidence.page_x(trace.first)),len(trace.rows),*[round(v,2) for v,_ in signs],round(count.rival,2)))
+    LOG.append(
+        (
+            round(confidence, 2),
+            int(evidence.page_y(trace.rows[0].mean())),
+            int(evidence.page_x(trace.first)),
+            len(trace.rows),
+            *[round(v, 2) for v, _ in signs],
+            round(count.rival, 2),
+        )
+    )
     return confidence * (_TABLE if _is_table(trace, inked) else 1)
 
 

@@ -43,7 +43,9 @@ def test_every_staff_is_found_on_a_page_that_is(page, fault):
 
 @pytest.mark.parametrize("distance", [5, 6.5, 9, 13, 27, 60, 110])
 def test_any_line_distance(distance):
-    score = scores.engrave(SEED, line_distance=distance, systems=1 if distance > 50 else 3, width=round(36 * distance))
+    score = scores.engrave(
+        SEED, line_distance=distance, systems=1 if distance > 50 else 3, width=round(36 * distance)
+    )
     lengths = assert_found(score).lengths
     assert lengths.line_distance == pytest.approx(distance, abs=0.2)
     assert lengths.staffline_height == pytest.approx(score.lengths.staffline_height, abs=0.7)

@@ -38,7 +38,10 @@ def test_one_line_staves_alone_have_a_distance_of_their_own(distance):
 
 @pytest.mark.parametrize("small", [8, 11, 14])
 def test_two_sizes_on_a_page(small):
-    large, cue = scores.engrave(SEED, line_distance=20, systems=3), scores.engrave(2, line_distance=small, systems=1, width=1000)
+    large, cue = (
+        scores.engrave(SEED, line_distance=20, systems=3),
+        scores.engrave(2, line_distance=small, systems=1, width=1000),
+    )
     assert_found(compose(large.width, large.height + cue.height, (cue, 0, 0), (large, 0, cue.height)))
 
 
@@ -82,7 +85,9 @@ def test_a_tight_crop_of_one_staff():
     top, bottom = round(lines[0].y[0]) - 1, round(lines[-1].y[0]) + 2
     [staff] = analyse(score.gray[top:bottom, 200:520]).staves
     assert [(line.start, line.stop) for line in staff.lines] == [(0, 320)] * 5
-    assert [line.y.mean() + top for line in staff.lines] == pytest.approx([line.y[0] for line in lines], abs=0.6)
+    assert [line.y.mean() + top for line in staff.lines] == pytest.approx(
+        [line.y[0] for line in lines], abs=0.6
+    )
 
 
 @pytest.mark.parametrize("mark", ["volta", "hairpin", "underline", "ledger lines"])
@@ -99,7 +104,15 @@ def test_other_lines_are_no_part_of_a_staff(mark):
     }
     cv2.polylines(gray, [np.array(stroke) for stroke in strokes[mark]], False, 0, 1, cv2.LINE_AA)
     if mark == "underline":
-        cv2.putText(gray, "Allegro, played by all the young people", (100, top - 83), cv2.FONT_HERSHEY_SIMPLEX, 1, 0, 2)
+        cv2.putText(
+            gray,
+            "Allegro, played by all the young people",
+            (100, top - 83),
+            cv2.FONT_HERSHEY_SIMPLEX,
+            1,
+            0,
+            2,
+        )
     assert_found(score, gray)
 
 

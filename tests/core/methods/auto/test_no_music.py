@@ -33,7 +33,16 @@ def table(page, rng, rows=4):
         page[200 : 202 + 34 * rows, x : x + 2] = 0
     for x in range(62, 850, 200):
         for n in range(rows):
-            cv2.putText(page, str(rng.integers(1e6)), (x, 225 + 34 * n), cv2.FONT_HERSHEY_SIMPLEX, 0.7, 0, 2, cv2.LINE_AA)
+            cv2.putText(
+                page,
+                str(rng.integers(1e6)),
+                (x, 225 + 34 * n),
+                cv2.FONT_HERSHEY_SIMPLEX,
+                0.7,
+                0,
+                2,
+                cv2.LINE_AA,
+            )
 
 
 def long_table(page, rng):
@@ -52,7 +61,10 @@ def graph_paper(page, _):
 
 
 def picture(page, rng):
-    shades = sum(cv2.resize(rng.normal(0, 30, (n, n)), page.shape[::-1], interpolation=cv2.INTER_CUBIC) for n in (5, 30, 200))
+    shades = sum(
+        cv2.resize(rng.normal(0, 30, (n, n)), page.shape[::-1], interpolation=cv2.INTER_CUBIC)
+        for n in (5, 30, 200)
+    )
     page[:] = (128 + shades).clip(0, 255)
 
 
@@ -70,7 +82,18 @@ def stripes(page, _):
     page[::5] = 0
 
 
-DRAWINGS = [text, struck_out_text, table, long_table, ruled_paper, graph_paper, picture, framed_title, noise, stripes]
+DRAWINGS = [
+    text,
+    struck_out_text,
+    table,
+    long_table,
+    ruled_paper,
+    graph_paper,
+    picture,
+    framed_title,
+    noise,
+    stripes,
+]
 
 
 @pytest.mark.parametrize("draw", DRAWINGS, ids=lambda draw: draw.__name__)

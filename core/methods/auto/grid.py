@@ -1,0 +1,28 @@
+"""A page as the search sees it at one line distance."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from core.lengths.survey import Ruling
+from core.methods.auto.evidence import Evidence, gather, sample_count
+from core.methods.auto.flow import slope_field
+from core.methods.auto.seeds import find_peaks
+from core.model import Floats, Image
+
+_MOST_SAMPLES = 30_000_000  # or the page's pixels, if more: fine stripes must not blow a large page up
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    evidence: Evidence
+    slopes: Floats  # from `slope_field`
+    peaks: Floats  # from `find_peaks`
+
+
+def grids(gray: Image, rulings: Iterable[Ruling], skew_degrees: float) -> Iterator[Grid]:
+    """One for each ruling, made when it is asked for."""
+    for ruling in rulings:
+        if sample_count(gray, ruling.lengths.line_distance) <= max(_MOST_SAMPLES, gray.size):
+            evidence = gather(gray, ruling)
+            slopes = slope_field(evidence.line, skew_degrees)
+            yield Grid(evidence, slopes, find_peaks(evidence.line, slopes))
