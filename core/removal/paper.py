@@ -1,0 +1,61 @@
+"""The tone that the paper has, or would have, at each place on a page."""
+
+import math
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from core.model import Floats, Image
+
+# Line distances. Averaging over a cell quiets the grain, and still leaves clean cells between two lines.
+CELL = 0.25
+# Line distances. Anything dark and narrower than this is ink; anything wider is a stain or a shadow.
+WIDEST_INK = 2.2
+# Gray levels. Darkness is measured against at least this much light, or the noise in a black surround would
+# look like ink.
+DIMMEST = 48.0
+
+
+@dataclass(frozen=True, eq=False)
+class Paper:
+    """`tone` has one gray or RGB value for each square of `cell` pixels."""
+
+    tone: Image
+    cell: int
+
+    def at(self, x: Floats, y: Floats) -> Floats:
+        """The tone of the cells that hold these points, as float32."""
+        rows = np.clip(y / self.cell, 0, self.tone.shape[0] - 1).astype(np.intp)
+        columns = np.clip(x / self.cell, 0, self.tone.shape[1] - 1).astype(np.intp)
+        return self.tone[rows, columns].astype(np.float32)
+
+
+def darkness(gray: Floats, tone: Floats) -> Floats:
+    """The share of the paper's light that is missing: 0 on paper, 1 on black ink."""
+    return (tone - gray) / np.maximum(tone, np.float32(DIMMEST))
+
+
+def white_paper(shape: tuple[int, ...]) -> Paper:
+    return Paper(np.full((1, 1, *shape[2:]), 255, np.uint8), max(shape[:2]))
+
+
+def closing(image: Image, width: float) -> Image:
+    """Fill in whatever is dark and narrower than `width` pixels."""
+    reach = math.ceil(width / 2)
+    # The margin makes a dark strip along the page's edge wide, so that it counts as surround and not as ink.
+    padded = cv2.copyMakeBorder(image, reach, reach, reach, reach, cv2.BORDER_REPLICATE)
+    closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((2 * reach + 1,) * 2, np.uint8))
+    return closed[reach:-reach, reach:-reach]
+
+
+def measure_paper(pixels: Image, line_distance: float) -> Paper:
+    """A gray-level closing of the reduced page, which fills the ink in and follows the edges of stains."""
+    height, width = pixels.shape[:2]
+    cell = min(max(2, round(CELL * line_distance)), height, width)
+    whole_cells = pixels[: height - height % cell, : width - width % cell]
+    small = cv2.resize(whole_cells, (width // cell, height // cell), interpolation=cv2.INTER_AREA)
+    tone = cv2.blur(closing(small, WIDEST_INK * line_distance / cell), (3, 3))
+    # A closing rides on top of the grain. Most cells are bare paper, so the median shows by how much.
+    excess = np.median(cv2.subtract(tone[::5, ::5], small[::5, ::5]))
+    return Paper(cv2.subtract(tone, (float(excess),) * 4), cell)
