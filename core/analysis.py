@@ -1,14 +1,13 @@
 """One page and everything that can be asked about it."""
 
-from dataclasses import replace
 from functools import cached_property
 
 import cv2
 
-from core import blist, layout, notices, overlay, rectify, removal, segments
+from core import blist, layout, notices, overlay, placement, rectify, removal, segments
 from core.frame import Frame
 from core.lengths.estimators import ESTIMATORS
-from core.lengths.survey import Survey, survey_page
+from core.lengths.survey import Survey
 from core.methods.table import METHODS
 from core.model import Floats, Image, Notice, Page, ReferenceLengths, Staff
 from core.options import Options
@@ -34,30 +33,18 @@ class Analysis:
 
     @cached_property
     def survey(self) -> Survey:
-        return survey_page(self.gray, self.options.line_distance)
-
-    @cached_property
-    def _level_frame(self) -> Frame:
-        """A frame in which the staves run across, though perhaps upside down. It needs no search."""
-        survey = self.survey
-        return Frame(self.page.width, self.page.height, 90 if survey.sideways else 0, survey.negative)
+        return placement.settled_survey(self.gray, self.options.line_distance)
 
     @cached_property
     def frame(self) -> Frame:
-        frame = self._level_frame
-        if frame.rotation:
-            gray = frame.to_upright(self.gray)
-            staves = METHODS["auto"].find(Sheet(gray, self.survey.lengths, survey=self.survey))
-            if layout.is_upside_down(gray, staves):
-                return replace(frame, rotation=270)
-        return frame
+        return placement.upright_frame(self.gray, self.survey)
 
     @cached_property
     def lengths(self) -> ReferenceLengths | None:
         estimator = self.options.estimator or METHODS[self.options.method].estimator
         if estimator == "auto" or self.options.line_distance:
             return self.survey.lengths
-        return ESTIMATORS[estimator](self._level_frame.to_upright(self.gray))
+        return ESTIMATORS[estimator](placement.level_frame(self.gray, self.survey).to_upright(self.gray))
 
     @cached_property
     def sheet(self) -> Sheet:

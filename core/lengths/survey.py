@@ -9,12 +9,13 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from core.lengths.sizes import RIVAL_SHARE, lasting_support, rank_sizes
+from core.lengths.sizes import RIVAL_SHARE, Size, lasting_support, rank_sizes
 from core.lengths.votes import around, cast_votes, columns, near
 from core.model import Floats, Image, ReferenceLengths
 
-_SIDEWAYS_LEAD = 1.5  # pages are seldom sideways
-_SIDEWAYS_SUPPORT = 0.1  # lasting support that text and tables don't reach
+_UPRIGHT_ODDS = 2.0  # pages are seldom sideways
+_CLEAR_LEAD = 5.0  # of one direction over the other
+_FAINT_SUPPORT = 0.01  # lasting support that a page is credited with for lying the usual way
 _RULED_SUPPORT = 10.0  # about what one clear staff across the page has
 _HINT_RANGE = 0.25  # relative error that is allowed in a caller's line distance
 _TYPICAL_THICKNESS = 0.12  # of the line distance, where no line was measured
@@ -89,24 +90,36 @@ def _ruling(gray: Image, votes: Floats, distance: float, negative: bool) -> Ruli
     )
 
 
-def survey_page(gray: Image, line_distance: float | None = None) -> Survey:
-    """Survey a gray page of any position and polarity. `line_distance` is the caller's hint, in px."""
-    pyramid = _pyramid(gray)
-    transposed = [level.T for level in pyramid]
-    across, down = cast_votes(pyramid), cast_votes(transposed)
-    if line_distance:
-        across, down = (near(votes, line_distance, _HINT_RANGE) for votes in (across, down))
-    sizes, turned = rank_sizes(pyramid, across), rank_sizes(transposed, down)
-    lasting = lasting_support(transposed, turned)
-    sideways = lasting > _SIDEWAYS_SUPPORT and lasting > _SIDEWAYS_LEAD * lasting_support(pyramid, sizes)
-    if sideways:
-        sizes, gray = turned, gray.T
-    if not sizes:
-        return Survey((Ruling.typical(line_distance),) if line_distance else ())
+def _sizes(pyramid: list[Image], hint: float | None) -> list[Size]:
+    votes = cast_votes(pyramid)
+    return rank_sizes(pyramid, near(votes, hint, _HINT_RANGE) if hint else votes)
 
+
+def _survey(gray: Image, sizes: list[Size], sideways: bool) -> Survey:
+    """`gray` is the page, transposed if it is `sideways`."""
     best = sizes[0]
     negative = _is_negative(gray, best.votes, best.distance)
     rivals = [size for size in sizes if size.support >= RIVAL_SHARE * best.support]
     rulings = tuple(_ruling(gray, size.votes, size.distance, negative) for size in rivals)
     skew = float(np.degrees(np.arctan(best.slope))) * (-1 if sideways else 1)  # transposing mirrors the page
     return Survey(rulings, skew, sideways, negative, best.support > _RULED_SUPPORT)
+
+
+def survey_page(gray: Image, line_distance: float | None = None) -> list[Survey]:
+    """Survey a gray page of any position and polarity. `line_distance` is the caller's hint, in px.
+
+    There is one result, or two, the upright one first, if it is unclear which way the staves run.
+    """
+    pyramid = _pyramid(gray)
+    transposed = [level.T for level in pyramid]
+    across, down = (_sizes(levels, line_distance) for levels in (pyramid, transposed))
+    upright_lead = np.inf
+    if down and (rival := lasting_support(transposed, down)):
+        upright_lead = _UPRIGHT_ODDS * max(lasting_support(pyramid, across), _FAINT_SUPPORT) / rival
+    surveys = []
+    if upright_lead > 1 / _CLEAR_LEAD:
+        unruled = Survey((Ruling.typical(line_distance),) if line_distance else ())
+        surveys.append(_survey(gray, across, False) if across else unruled)
+    if upright_lead < _CLEAR_LEAD:
+        surveys.append(_survey(gray.T, down, True))
+    return surveys

@@ -49,7 +49,7 @@ def _rulings(sheet: Sheet, survey: Survey) -> list[Ruling]:
 
 def find(sheet: Sheet) -> list[Staff]:
     """Every staff on the page, in no order."""
-    survey = sheet.survey or survey_page(sheet.gray)
+    survey = sheet.survey or survey_page(sheet.gray)[0]
     staves: list[Staff] = []
     for grid in grids(sheet.gray, _rulings(sheet, survey), survey.skew_degrees):
         staves += _on_grid(sheet, grid, staves)

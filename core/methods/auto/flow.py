@@ -11,6 +11,8 @@ STRIP = 8  # cells that are projected together: four line distances
 BLOCK = 2 * SPACE  # rows that share one slope
 _STEP = 0.25  # rows for each cell between the slopes tried: one row at a strip's ends
 _STEPS = 11  # to each side of the page's skew: 19 degrees
+_LINK_PLAY = 3  # rows
+_FEW_LINKS = 0.02  # for each block: fewer correct the slope only in part
 _FAR_WEIGHT = 0.1  # of the wider neighbourhood, which decides where there are no lines near
 
 
@@ -55,6 +57,32 @@ def slope_field(line: Image, skew_degrees: float) -> Floats:
     before, peak, after = (np.take_along_axis(sharpness, best + step, 2)[..., 0] for step in (-1, 0, 1))
     between = np.clip(0.5 * (after - before) / np.maximum(2 * peak - before - after, 1e-3), -1, 1)
     return np.ascontiguousarray(slopes[best[..., 0]] + _STEP * between)
+
+
+def link_peaks(field: Floats, peaks: Floats) -> tuple[Floats, Floats]:
+    """Follow each of the `peaks` (cell, row, strength; in order) into the next strip.
+
+    Returns the strength of the weaker of the two, or 0 if the line does not go on, and the rows by which
+    it lies below where the slopes lead.
+    """
+    strips, rows = (peaks[:, 0] // STRIP).astype(np.intp), peaks[:, 1]
+    blocks = (rows // BLOCK).astype(np.intp)
+    slopes = (field[strips, blocks] + field[np.minimum(strips + 1, len(field) - 1), blocks]) / 2
+    stride = (field.shape[1] + 4) * BLOCK  # lays the strips end to end, well apart
+    places = strips * stride + rows
+    expected = places + stride + STRIP * slopes
+    onward = np.searchsorted(places, expected - _LINK_PLAY).clip(max=len(places) - 1)
+    misses = places[onward] - expected
+    return np.minimum(peaks[:, 2], peaks[onward, 2]) * (np.abs(misses) <= _LINK_PLAY), misses
+
+
+def corrected(field: Floats, peaks: Floats) -> Floats:
+    """Whole-row shifts favour whole slopes, by up to a degree. Where lines go on, they give the true one."""
+    strength, misses = link_peaks(field, peaks)
+    places = (peaks[:, 0] // STRIP * field.shape[1] + peaks[:, 1] // BLOCK).astype(np.intp)
+    tallies = [np.bincount(places, weights, field.size) for weights in (strength * misses, strength)]
+    miss, weight = (cv2.blur(tally.reshape(field.shape).astype(np.float64), (7, 6)) for tally in tallies)
+    return field + miss / (weight + _FEW_LINKS) / STRIP
 
 
 @kernel

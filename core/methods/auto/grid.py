@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from core.lengths.survey import Ruling
 from core.methods.auto.evidence import Evidence, gather, sample_count
-from core.methods.auto.flow import slope_field
+from core.methods.auto.flow import corrected, slope_field
 from core.methods.auto.seeds import find_peaks
 from core.model import Floats, Image
 
@@ -25,4 +25,5 @@ def grids(gray: Image, rulings: Iterable[Ruling], skew_degrees: float) -> Iterat
         if sample_count(gray, ruling.lengths.line_distance) <= max(_MOST_SAMPLES, gray.size):
             evidence = gather(gray, ruling)
             slopes = slope_field(evidence.line, skew_degrees)
-            yield Grid(evidence, slopes, find_peaks(evidence.line, slopes))
+            peaks = find_peaks(evidence.line, slopes)
+            yield Grid(evidence, corrected(slopes, peaks), peaks)

@@ -12,7 +12,7 @@ import numpy as np
 from core.methods.auto.claims import Claims
 from core.methods.auto.evidence import Evidence
 from core.methods.auto.fit import fit_lines
-from core.methods.auto.flow import BLOCK, STRIP
+from core.methods.auto.flow import STRIP, link_peaks
 from core.methods.auto.grid import Grid
 from core.methods.auto.seeds import Seed
 from core.methods.auto.trace import Trace, trace_seed, widen
@@ -134,18 +134,11 @@ def _staff(gray: Image, lines: tuple[Line, ...], distance: float, in_system: boo
 
 def _long_peaks(grid: Grid, taken: Claims) -> list[Seed]:
     """Clear lines outside the staves that go on in the next strip, the clearest first."""
-    peaks, field = grid.peaks, grid.slopes
-    peaks = peaks[(peaks[:, 2] >= _SEED) & (peaks[:, 1] < taken.held.shape[1])]
-    cells, rows = peaks[:, :2].T.astype(np.int64)
-    free = taken.held[cells, rows] == 0
-    cells, rows, strength = cells[free], rows[free], peaks[free, 2]
-    strips = cells // STRIP
-    onward = np.zeros((len(field) + 1, taken.held.shape[1]), np.float32)
-    onward[strips, rows] = strength
-    onward = cv2.dilate(onward, np.ones((1, 5), np.uint8))
-    next_rows = np.rint(rows + STRIP * field[strips, rows // BLOCK]).astype(np.intp)
-    merit = np.minimum(strength, onward[strips + 1, next_rows.clip(0, onward.shape[1] - 1)])
-    return [Seed(int(cells[i]), rows[i : i + 1]) for i in np.argsort(-merit, kind="stable") if merit[i] > 0]
+    merit, _ = link_peaks(grid.slopes, grid.peaks)
+    cells, rows = grid.peaks[:, :2].T.astype(np.int64)
+    merit *= taken.held[cells, rows.clip(max=taken.held.shape[1] - 1)] == 0
+    order = np.argsort(-merit, kind="stable")
+    return [Seed(int(cells[i]), rows[i : i + 1]) for i in order[merit[order] >= _SEED]]
 
 
 def _with_partners(evidence: Evidence, trace: Trace) -> tuple[Trace, bool]:

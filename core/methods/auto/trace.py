@@ -14,7 +14,7 @@ from core.methods.auto.seeds import Seed
 from core.model import Floats
 
 _DRIFT = 2 * SPACE  # rows by which a staff may leave the streamline
-_STAFF_STEP = 0.5  # cells of full evidence that a step of one row costs a staff
+_STAFF_STEP = 0.4  # cells of full evidence that a step of one row costs a staff
 _LINE_STEP = 0.8  # the same for one line, which has less to go by
 _LINE_PLAY = 5  # rows by which a line may leave its place in the staff
 _GAP_PLAY = 0.45  # of the staff's mean gap, for the gap to the next line
@@ -109,7 +109,8 @@ def _extent(trace: Trace, cell: int, faintest: float) -> tuple[int, int]:
     seen, hidden = np.maximum(trace.seen, 0).mean(axis=0), trace.hidden.mean(axis=0)
     cell -= trace.first
     usual = max(seen[max(cell - 4, 0) : cell + 4].mean(), 0.2)
-    if len(trace.rows) > 2:  # one line that goes on, such as a slur or a rule, is not the staff
+    # One line that goes on, such as a slur or a rule, is not the staff, unless more speaks for it.
+    if len(trace.rows) > 2 and faintest >= _PRESENT:
         seen = (seen * len(trace.rows) - np.maximum(trace.seen.max(axis=0), 0)) / (len(trace.rows) - 1)
     gain = np.minimum(seen / (faintest * usual) - 1, 1)
     gain = np.where(gain < 0, gain * np.maximum(1 - 2 * hidden, _HIDDEN_COST), gain)

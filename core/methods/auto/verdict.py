@@ -16,14 +16,15 @@ _STRENGTH = (0.1, 0.55)  # of full evidence
 _LENGTH = (2.0, 12.0)  # line distances
 _WANDER = (0.2, 0.08)  # standard deviation of a gap along the staff, in line distances
 _CLUTTER = (0.85, 0.5)  # share of the spaces that is inked, as between the edges of a book's leaves
-_DISTANCE = (3.0, 4.5)  # px
+_DISTANCE = (3.0, 3.8)  # px
+_COARSE = 7.0  # px: closer lines are as fine as hatching and small print, so every doubt counts for more
 
 _CERTAIN = 0.95  # one such staff shows that a page has music
 _TYPICAL = 0.42  # so does this mean over all candidates
-_SURE = 0.6  # for a staff with the line count and size of the page's best
-_ALONE = 0.88  # for any other: grain and ornament can look much like a staff
+_LIKELY = 0.5
+_ALONE = 0.88  # for a staff unlike the page's others: grain and ornament can look much like one
+_SEVERAL = 3  # staves of one kind
 _KINDRED = 0.2  # a doubtful staff stands if a sure one has its line count and size
-_THREE_LINE_STAVES = 3  # fewer may be ornamental rules, and have to show their barlines
 _SAME_SIZE = 1.3  # ratio of line distances
 _OVERLAP = 0.15  # of a staff's area, that a surer one may hold
 _STUB = 0.25  # of the longest staff: a shorter one at the image's side is on the facing page
@@ -78,6 +79,7 @@ def _confidence(evidence: Evidence, count: Count) -> float:
         (gap * evidence.row_height, _DISTANCE),
     )
     confidence = float(np.prod([_ramp(value, ends) for value, ends in signs]))
+    confidence **= max(_COARSE / (gap * evidence.row_height), 1) ** 2
     LOG.append(
         (
             round(confidence, 2),
@@ -105,6 +107,14 @@ def without_overlaps(candidates: list[Candidate], taken: Claims) -> list[Candida
     return kept
 
 
+def _sure_ones(candidates: list[Candidate]) -> list[Trace]:
+    """The best candidate, those that are beyond doubt, and likely ones that resemble it or several others."""
+    best = candidates[0].trace
+    likely = [candidate.trace for candidate in candidates if candidate.confidence >= _LIKELY]
+    backed = [t for t in likely if _alike(t, best) or sum(_alike(t, other) for other in likely) >= _SEVERAL]
+    return list({best, *backed, *(c.trace for c in candidates if c.confidence >= _ALONE)})
+
+
 def judge(evidence: Evidence, counts: list[Count], taken: Claims) -> list[Candidate]:
     """The staves among `counts`. A doubtful one is kept, with its low confidence, among sure ones like it."""
     rated = [Candidate(count.trace, _confidence(evidence, count)) for count in counts]
@@ -115,10 +125,7 @@ def judge(evidence: Evidence, counts: list[Count], taken: Claims) -> list[Candid
     mean = np.average([c.confidence for c in candidates], weights=[max(c.weight, 1) for c in candidates])
     if best < _CERTAIN and mean < _TYPICAL:
         return []
-    model = candidates[0].trace  # the surest and longest
-    sure = [model] + [
-        c.trace for c in candidates[1:] if c.confidence >= (_SURE if _alike(c.trace, model) else _ALONE)
-    ]
+    sure = _sure_ones(candidates)
     cells, longest = len(evidence.line), max(trace.rows.shape[1] for trace in sure)
     long = [trace for trace in sure if trace.rows.shape[1] >= _STUB * longest]
     left, right = min(trace.first for trace in long), max(trace.stop for trace in long)
@@ -128,7 +135,7 @@ def judge(evidence: Evidence, counts: list[Count], taken: Claims) -> list[Candid
         aside = trace.stop <= left + 1 or trace.first >= right - 1
         if aside and min(trace.first, cells - trace.stop) < _SIDE * cells:
             return False
-        needed = _THREE_LINE_STAVES if len(trace.rows) == 3 else 1
+        needed = _SEVERAL if len(trace.rows) == 3 else 1  # else they may be ornaments, and need barlines
         return candidate.confidence >= _KINDRED and sum(_alike(trace, other) for other in sure) >= needed
 
     return list(filter(stands, candidates))
