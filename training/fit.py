@@ -1,28 +1,34 @@
 """Gradient descent on the network, in plain NumPy."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.random import Generator
 from tqdm import trange
 
 from core.model import Floats
+from core.removal.features import QUANTILES
 from core.removal.network import REACHES, Weights, forward
-from core.removal.strips import BLOCK, ERASABLE_ROWS, QUANTILES, ROWS
-from training.samples import Samples
+from core.removal.strips import BLOCK, ERASABLE_ROWS, ROWS
+from training.samples import UNIT, Samples
 
-STATE, FOUND = 64, 24  # channels that are carried along the strip, and channels that each layer adds to them
 PIECES, PIECE_LENGTH = 40, 48  # a batch is this many pieces of strip, of this many blocks, end to end
 SEAM = 3  # blocks at each end of a piece that see too much of the next piece to be marked
 RATE, MOMENTUM, DECAY = 0.015, 0.93, 0.02
-# Cutting a symbol is this many times as bad as leaving a bit of line.
-HARM = 1.0
 
 
-def initial_weights(rng: Generator) -> dict[str, Floats]:
+class Size(NamedTuple):
+    state: int  # channels that are carried along the strip
+    found: int  # channels that each layer computes, and mixes into those
+
+
+def initial_weights(rng: Generator, size: Size) -> dict[str, Floats]:
+    state, found = size
     seen, told = BLOCK * len(ROWS), BLOCK * len(ERASABLE_ROWS)
-    shapes: dict[str, tuple[int, ...]] = {"ink": (seen, STATE), "hue": (seen, STATE), "bias": (STATE,)}
-    shapes |= {"profile": (len(QUANTILES) * len(ROWS), STATE), "out": (STATE, told), "out_bias": (told,)}
+    shapes: dict[str, tuple[int, ...]] = {"ink": (seen, state), "hue": (seen, state), "bias": (state,)}
+    shapes |= {"profile": (len(QUANTILES) * len(ROWS), state), "out": (state, told), "out_bias": (told,)}
     for n in range(len(REACHES)):
-        shapes |= {f"look{n}": (3, STATE, FOUND), f"bias{n}": (FOUND,), f"mix{n}": (FOUND, STATE)}
+        shapes |= {f"look{n}": (3, state, found), f"bias{n}": (found,), f"mix{n}": (found, state)}
     return {name: rng.normal(0, 0.08, shape).astype(np.float32) for name, shape in shapes.items()}
 
 
@@ -32,7 +38,7 @@ def gradients(weights: Weights, batch: Samples) -> tuple[float, dict[str, Floats
     logits = forward(weights, batch["ink"], batch.get("hue"), batch["profile"], tape)
     chance = 0.5 + 0.5 * np.tanh(logits / 2)
     erase = batch["weight"] * batch["erase"] / len(logits)
-    keep = HARM * batch["weight"] * (1 - batch["erase"]) / len(logits)
+    keep = batch["weight"] * (1 - batch["erase"]) / len(logits)
     loss = -np.vdot(erase, np.log(chance + 1e-7)) - np.vdot(keep, np.log(1 - chance + 1e-7))
     error = (erase + keep) * chance - erase
     slopes = {"out": tape.pop().T @ error, "out_bias": error.sum(axis=0)}
@@ -60,7 +66,7 @@ def draw_batch(rng: Generator, samples: Samples) -> Samples:
         batch = {
             name: np.flip(values, (0, 2) if name == "profile" else None) for name, values in batch.items()
         }
-    return {name: values.reshape(len(chosen), -1) / np.float32(127) for name, values in batch.items()}
+    return {name: values.reshape(len(chosen), -1) / np.float32(UNIT) for name, values in batch.items()}
 
 
 def _direction(momentum: Floats) -> Floats:
@@ -73,9 +79,11 @@ def _direction(momentum: Floats) -> Floats:
     return step.reshape(momentum.shape)
 
 
-def fit(samples: Samples, steps: int, seed: int) -> dict[str, Floats]:
-    rng = np.random.default_rng(seed)
-    weights = initial_weights(rng)
+def fit(samples: Samples, size: Size, steps: int) -> dict[str, Floats]:
+    rng = np.random.default_rng(0)
+    weights = initial_weights(rng, size)
+    if "hue" not in samples:
+        del weights["hue"]
     momenta = {name: np.zeros_like(values) for name, values in weights.items()}
     progress, average = trange(steps, desc="fitting", disable=None), 0.0
     for step in progress:

@@ -1,12 +1,12 @@
-"""Random pages of every kind that the network must handle, with what should be erased from each."""
+"""Random pages of every kind that the network must handle, before they are scanned."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import cv2
 import numpy as np
 from numpy.random import Generator
 
-from core.model import Floats, Image, Line, Staff
+from core.model import Image, Line
 from tests import scores
 from tests.scores.ruling import draw_lines
 from tests.scores.score import smooth_noise
@@ -14,76 +14,83 @@ from training import pen
 
 WIDTH = 44  # line distances
 FONTS = ("Leipzig", "Bravura", "Leland", "Gootville", "Petaluma")
+AROUND = np.ones((3, 3), np.uint8)
+ENGRAVED, CHANT = 0.5, 0.09  # shares of the pages; the rest are modern handwriting
 
 
-@dataclass(frozen=True, eq=False)
-class Example:
-    pixels: Image  # gray or RGB
-    staves: tuple[Staff, ...]  # as a detector might report them
-    erase: Floats  # for each pixel, the share that should give way to paper
-    weight: Floats  # for each pixel, how much a mistake shows, from 0 to 1
-
-
-def example(seed: int, bitonal: bool) -> Example:
-    rng = np.random.default_rng(seed)
-    distance = rng.uniform(14, 36) if rng.random() < (0.8 if bitonal else 0.5) else _log_uniform(rng, 5.5, 24)
-    distance = max(distance, 8) if bitonal else distance
-    score = _bend(rng, _rule(rng, _music(rng, distance), bitonal))
-    pixels, erase, weight = _threshold(rng, score) if bitonal else _photograph(rng, _age(rng, score))
-    return Example(pixels, tuple(_as_found(rng, staff) for staff in score.staves), erase, weight)
-
-
-def _log_uniform(rng: Generator, low: float, high: float) -> float:
+def log_uniform(rng: Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def random_page(rng: Generator, bitonal: bool) -> scores.Score:
+    """Strips all have one scale, so large line distances teach nothing that 36 pixels does not."""
+    if rng.random() < (0.8 if bitonal else 0.4):
+        distance = rng.uniform(14, 36 if bitonal else 30)
+    else:
+        distance = log_uniform(rng, 8 if bitonal else 5, 20)
+    choice = rng.random()
+    score = _engrave(rng, distance) if choice < ENGRAVED else _write(rng, distance, choice > 1 - CHANT)
+    score = _bend(rng, _rule(rng, score, bitonal))
+    return score if bitonal else _age(rng, score)
 
 
 def _seed(rng: Generator) -> int:
     return int(rng.integers(2**31))
 
 
-def _music(rng: Generator, distance: float) -> scores.Score:
-    width, choice = round(WIDTH * distance), rng.random()
-    if choice < 0.4:
-        font = FONTS[rng.integers(len(FONTS))]
-        wider = round(width * rng.uniform(1, 1.25))
-        score = scores.engrave(
-            _seed(rng), line_distance=distance, lines=(5, 5), systems=1, width=wider, font=font
-        )
-        return _embolden(rng, score) if rng.random() < 0.5 else score
-    score = scores.ruled(line_distance=distance, staves=2, width=width, gap=3)
+def _write(rng: Generator, distance: float, chant: bool) -> scores.Score:
+    score = scores.ruled(line_distance=distance, staves=2, width=round(WIDTH * distance), gap=3)
     tops = [float(staff.lines[0].y[0]) / distance for staff in score.staves]
     size = score.width / distance, score.height / distance
-    ink = pen.write(rng, tops, size, pen.MODERN if choice < 0.9 else pen.CHANT)
+    ink = pen.write(rng, tops, size, pen.CHANT if chant else pen.MODERN)
     return replace(
         score, symbol_ink=cv2.resize(ink, (score.width, score.height), interpolation=cv2.INTER_AREA)
     )
 
 
-def _embolden(rng: Generator, score: scores.Score) -> scores.Score:
-    """Spread the ink as a press does, and put the symbols a little off their lines."""
-    distance = score.lengths.line_distance
-    shift = np.array([[1, 0, 0], [0, 1, rng.normal(0, 0.04) * distance]])
-    ink = cv2.warpAffine(score.symbol_ink, shift, (score.width, score.height))
-    ink = cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.02, 0.05) * distance)
-    return replace(score, symbol_ink=cv2.convertScaleAbs(ink, alpha=rng.uniform(1.2, 2.5)))
+def _engrave(rng: Generator, distance: float) -> scores.Score:
+    width, font = round(WIDTH * distance * rng.uniform(1, 1.25)), FONTS[rng.integers(len(FONTS))]
+    score = scores.engrave(
+        _seed(rng), line_distance=distance, lines=(5, 5), systems=1, width=width, font=font
+    )
+    score = _copy_symbols(
+        score, ("whole", "half", "flat", "tie"), 3.1 * distance, rng.choice([-1.5, 1.5]) * distance
+    )
+    if rng.random() < 0.35:  # chords
+        score = _copy_symbols(score, ("whole", "half", "black"), 0, rng.choice([-1, 1]) * distance)
+    if rng.random() < 0.5:
+        return score
+    # A press spreads the ink, and a punch lands a little off its line.
+    ink = _shift(score.symbol_ink, 0, rng.normal(0, 0.04) * distance)
+    ink = cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.02, 0.045) * distance)
+    return replace(score, symbol_ink=cv2.convertScaleAbs(ink, alpha=rng.uniform(1.1, 2.2)))
+
+
+def _shift(image: Image, x: float, y: float, flags: int = cv2.INTER_LINEAR) -> Image:
+    return cv2.warpAffine(image, np.array([[1.0, 0, x], [0, 1, y]]), image.shape[::-1], flags=flags)
+
+
+def _copy_symbols(score: scores.Score, kinds: tuple[str, ...], x: float, y: float) -> scores.Score:
+    """Print the symbols of these kinds a second time, moved by (x, y)."""
+    chosen = cv2.dilate(score.mask_of(*kinds).view(np.uint8), AROUND)
+    ink = np.maximum(score.symbol_ink, _shift(score.symbol_ink * chosen, x, y))
+    labels = _shift(score.labels * chosen, x, y, cv2.INTER_NEAREST)
+    return replace(score, symbol_ink=ink, labels=np.where(score.labels > 0, score.labels, labels))
 
 
 def _rule(rng: Generator, score: scores.Score, bitonal: bool) -> scores.Score:
-    distance = score.lengths.line_distance
-    share = _log_uniform(rng, 0.055, 0.14) if rng.random() < 0.75 else rng.uniform(0.14, 0.29)
-    score = replace(score, thickness=max(share * distance, 1.0 if bitonal else 0.6))
+    thick = rng.random() < 0.25
+    share = rng.uniform(0.14, 0.29) if thick else log_uniform(rng, 0.055, 0.14)
+    score = replace(score, thickness=max(share * score.lengths.line_distance, 1.0 if bitonal else 0.6))
     if rng.random() < 0.25:
-        score = scores.wobble(
-            score, rng.uniform(0.01, 0.045), seed=_seed(rng), wavelength=rng.uniform(0.4, 3)
-        )
+        score = scores.wobble(score, rng.uniform(0.01, 0.05), seed=_seed(rng), wavelength=rng.uniform(0.4, 3))
     score = _set_type(rng, score) if rng.random() < 0.1 else draw_lines(score)
     if rng.random() < 0.3:
-        spread = rng.uniform(0.05, 0.45 if share < 0.14 else 0.2)
-        score = scores.vary_thickness(score, spread, seed=_seed(rng), wavelength=_log_uniform(rng, 0.5, 8))
+        spread, wavelength = rng.uniform(0.05, 0.25 if thick else 0.5), log_uniform(rng, 0.5, 8)
+        score = scores.vary_thickness(score, spread, seed=_seed(rng), wavelength=wavelength)
     if rng.random() < 0.2:
-        score = scores.break_lines(
-            score, rng.uniform(0.03, 0.4), seed=_seed(rng), length=_log_uniform(rng, 0.15, 2)
-        )
+        share, length = rng.uniform(0.03, 0.4), log_uniform(rng, 0.15, 2)
+        score = scores.break_lines(score, share, seed=_seed(rng), length=length)
     return score
 
 
@@ -103,62 +110,16 @@ def _bend(rng: Generator, score: scores.Score) -> scores.Score:
     if choice < 0.35:
         return score
     if choice < 0.5:
-        return scores.curve(
-            score, rng.uniform(0.2, 1.5) * score.lengths.line_distance, waves=rng.uniform(0.3, 1.2)
-        )
+        amplitude = rng.uniform(0.2, 1.5) * score.lengths.line_distance
+        return scores.curve(score, amplitude, waves=rng.uniform(0.3, 1.2))
     return scores.skew(score, rng.normal(0, 7 if choice < 0.62 else 0.7))
 
 
-def _as_found(rng: Generator, staff: Staff) -> Staff:
-    """Smoother than the truth, a little off it, and with uncertain ends."""
-    distance, lines = staff.line_distance, []
-    error = 0.2 + distance * _log_uniform(rng, 0.002, 0.035)
-    for line in staff.lines:
-        x = line.x - line.x.mean()
-        smooth = (
-            np.polyval(np.polyfit(x, line.y, 9), x) + error * smooth_noise(rng, (1, len(x)), 6 * distance)[0]
-        )
-        first, last = np.rint(rng.uniform(0, 0.8, 2) ** 2 * 2 * distance).astype(int)
-        lines.append(Line(line.start + first, smooth[first : len(x) - last].astype(np.float32)))
-    return Staff(tuple(lines), distance * rng.uniform(0.92, 1.08), 1.0)
-
-
-def _threshold(rng: Generator, score: scores.Score) -> tuple[Image, Floats, Floats]:
-    """A bitonal scan, with ragged edges, specks and holes."""
-    shape, distance = score.line_ink.shape, score.lengths.line_distance
-    sigma = rng.uniform(0.3, 0.4 + 0.022 * distance)
-    lines, symbols = (cv2.GaussianBlur(ink, (0, 0), sigma) for ink in (score.line_ink, score.symbol_ink))
-    cut = 120 + _log_uniform(rng, 4, 35) * smooth_noise(rng, shape, rng.uniform(1, 2.5))
-    symbol = symbols > cut
-    if rng.random() < 0.5:  # the two blurs add up, and round the corners where a symbol meets a line
-        ink = cv2.add(lines, symbols) > cut
-    else:
-        ink = symbol | (lines > (cut if rng.random() < 0.5 else 110))
-    if rng.random() < 0.12:
-        flip = rng.random(shape) < rng.uniform(0.03, 0.3)
-        ink ^= flip & (cv2.morphologyEx(ink.astype(np.uint8), cv2.MORPH_GRADIENT, None) > 0)
-    if rng.random() < 0.12:
-        ink &= smooth_noise(rng, shape, rng.uniform(1.5, 4)) < rng.uniform(1, 1.8)
-    line = ink & ~symbol & (cv2.dilate(score.line_ink, None) > 40)
-    line &= (lines > 110) | (
-        cv2.dilate(symbol.astype(np.uint8), None) == 0
-    )  # a rounded corner is the symbol's
-    return np.where(ink, 0, 255).astype(np.uint8), line.astype(np.float32), ink.astype(np.float32)
-
-
 def _age(rng: Generator, score: scores.Score) -> scores.Score:
-    distance, shape = score.lengths.line_distance, score.line_ink.shape
-
-    def uneven(ink: Image, depth: float) -> Image:
-        field = smooth_noise(rng, shape, 4 * distance) + smooth_noise(
-            rng, shape, _log_uniform(rng, 1.5, distance)
-        )
-        return (ink * np.clip(1 - depth * (1 + 0.6 * field), 0, 1)).astype(np.uint8)
-
     choice = rng.random()
-    if choice < 0.25:
+    if choice < 0.25:  # straight from a notation program
         return scores.fade(score, rng.choice([1, rng.uniform(0.3, 1)]))
-    if choice < 0.55:
+    if choice < 0.5:
         red, brown = (
             rng.uniform((150, 40, 30), (220, 110, 90)),
             rng.uniform(0.6, 1.2) * np.array([150, 110, 70]),
@@ -168,11 +129,12 @@ def _age(rng: Generator, score: scores.Score) -> scores.Score:
     score = replace(
         score, symbol_color=tuple(rng.choice([0, 1, 1.8]) * rng.uniform((20, 10, 0), (50, 30, 30)))
     )
-    score = scores.fade(score, min(1, symbols * rng.uniform(0.25, 1.3)), symbols)
+    score = scores.fade(score, min(1, symbols * rng.uniform(0.3, 1.4)), symbols)
     if rng.random() < 0.6:
-        score = replace(score, line_ink=uneven(score.line_ink, rng.uniform(0, 0.35)))
-        score = replace(score, symbol_ink=uneven(score.symbol_ink, rng.uniform(0, 0.15)))
-    score = scores.tint(score, tuple(rng.uniform(150, 255) * (1 - rng.uniform(-0.03, 0.12) * np.arange(3))))
+        distance = score.lengths.line_distance
+        score = replace(score, line_ink=_uneven(rng, score.line_ink, 0.35, distance))
+        score = replace(score, symbol_ink=_uneven(rng, score.symbol_ink, 0.15, distance))
+    score = scores.tint(score, tuple(rng.uniform(150, 240) * (1 - rng.uniform(-0.03, 0.12) * np.arange(3))))
     if rng.random() < 0.3:
         score = scores.stain(score, rng.uniform(0.05, 0.35), seed=_seed(rng))
     if rng.random() < 0.3:
@@ -180,42 +142,9 @@ def _age(rng: Generator, score: scores.Score) -> scores.Score:
     return score
 
 
-def _photograph(rng: Generator, score: scores.Score) -> tuple[Image, Floats, Floats]:
-    """A gray or colour image: blurred, perhaps sharpened, noisy and compressed."""
-    distance, shape = score.lengths.line_distance, score.line_ink.shape
-    sigma = 0.25 if rng.random() < 0.25 else rng.uniform(0.3, 0.5 + 0.05 * distance)
-    if rng.random() < 0.6:  # opaque symbols hide the line
-        score = replace(
-            score,
-            line_ink=(score.line_ink * (1 - score.symbol_ink / score.symbol_ink.max())).astype(np.uint8),
-        )
-    score = scores.blur(score, sigma)
-    pixels = score.rgb.astype(np.float32)
-    sharpened = rng.random() < 0.25
-    if sharpened:
-        pixels += rng.uniform(0.3, 1.2) * (pixels - cv2.GaussianBlur(pixels, (0, 0), sigma + 0.6))
-    line, symbol = (
-        _strength(score.line_ink, score.line_color, sigma),
-        _strength(score.symbol_ink, score.symbol_color, sigma),
+def _uneven(rng: Generator, ink: Image, most: float, distance: float) -> Image:
+    """Ink that has worn off in patches, by up to the share `most` on average."""
+    field = sum(
+        smooth_noise(rng, ink.shape, size) for size in (4 * distance, log_uniform(rng, 1.5, distance))
     )
-    peak = float(np.quantile(line[score.line_ink > 0], 0.8))
-    if score.paper.min() < 255:
-        grain = smooth_noise(rng, shape, 1) + rng.uniform(0, 1) * smooth_noise(rng, shape, rng.uniform(2, 6))
-        pixels += min(_log_uniform(rng, 1, 9), 30 * peak) * grain[..., None]
-    image = np.clip(pixels + 0.5, 0, 255).astype(np.uint8)
-    if rng.random() < 0.5:
-        quality = [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(50, 95))]
-        image = cv2.imdecode(cv2.imencode(".jpg", image, quality)[1], cv2.IMREAD_COLOR)
-    colored = rng.random() < 0.6
-    tinted = colored and np.ptp(score.line_color) > 15  # JPEG smears colour further than it does light
-    halo = np.ones((5 if sharpened or tinted else 3, 1), np.uint8)
-    zone = cv2.dilate((line > 0.08 * peak).astype(np.uint8), halo)
-    cover = cv2.GaussianBlur(score.symbol_ink, (0, 0), sigma) / np.float32(score.symbol_ink.max())
-    kept = np.maximum(symbol / (symbol + line + 0.15 * peak), np.clip(2.5 * cover - 0.6, 0, 1))
-    weight = np.clip(0.06 + 0.1 * zone + 0.8 * np.maximum(line, symbol) / peak, 0, 1)
-    return image if colored else cv2.cvtColor(image, cv2.COLOR_RGB2GRAY), zone * (1 - kept), weight
-
-
-def _strength(ink: Image, color: tuple[float, ...], sigma: float) -> Floats:
-    """The share of the light that this ink takes."""
-    return cv2.GaussianBlur(ink.astype(np.float32), (0, 0), sigma) * float(1 - np.mean(color) / 255) / 255
+    return (ink * np.clip(1 - rng.uniform(0, most) * (1 + 0.6 * field), 0, 1)).astype(np.uint8)

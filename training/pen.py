@@ -75,7 +75,9 @@ def _note(pen: Pen, x: float, y: float) -> float:
         end = pen.upright(*root, side * rng.uniform(2, 3.5))[-1]
         if not hollow and rng.random() < 0.4:
             pen.stroke(
-                *end, [(0, 0), (0.6, -side * rng.uniform(0.1, 0.7)), (0.8, -side * rng.uniform(0.4, 1.6))]
+                end[0],
+                end[1],
+                [(0, 0), (0.6, -side * rng.uniform(0.1, 0.7)), (0.8, -side * rng.uniform(0.4, 1.6))],
             )
     if rng.random() < 0.3:
         pen.fill(pen.stroke(x + 1.7, y + rng.uniform(-0.6, 0.6), pen.oval(0.08, 0.06)))
@@ -150,11 +152,11 @@ def _neume(pen: Pen, x: float, y: float) -> float:
         centre = np.array([x + 2 * half * n, y + rng.integers(-1, 2) / 2 + rng.normal(0, 0.08)])
         corners = half * (np.array(shape) + rng.normal(0, 0.12, (4, 2)))
         if hollow:
-            pen.stroke(*centre, 1.3 * np.repeat(corners[[0, 1, 2, 3, 0]], 2, axis=0), 0.7)
+            pen.stroke(centre[0], centre[1], 1.3 * np.repeat(corners[[0, 1, 2, 3, 0]], 2, axis=0), 0.7)
         else:
             pen.fill(centre + corners)
         if rng.random() < 0.5:
-            pen.upright(*(centre + corners[1]), rng.uniform(-1.5, 1.8), 0.45)
+            pen.upright(centre[0] + corners[1, 0], centre[1] + corners[1, 1], rng.uniform(-1.5, 1.8), 0.45)
     return count * 2 * half
 
 
@@ -171,5 +173,5 @@ def write(rng: np.random.Generator, tops: Sequence[float], size: Point, signs: S
         x = rng.uniform(3, 5)
         while x < size[0] - 4:
             y = top + rng.integers(-1, 10) / 2 + rng.normal(0, 0.1)
-            x += signs[rng.integers(len(signs))](pen, x, y) + rng.exponential(spacing)
+            x += signs[int(rng.integers(len(signs)))](pen, x, y) + rng.exponential(spacing)
     return pen.ink

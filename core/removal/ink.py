@@ -1,18 +1,17 @@
 """Telling ink from paper, whatever the light, the stains and the back of the leaf."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
 
-from core.model import Image
+from core.model import Image, Ints
+from core.removal.bands import in_bands
 from core.removal.levels import Levels
 from core.removal.paper import DIMMEST, Paper, closing
 
-BAND_PIXELS = 4_000_000  # a page is worked in bands of about this size, which bounds the memory
-
 # Line distances.
-OVERLAP = 4.0  # of two bands: the length of a stem, which may hang on a notehead in the next band
 WIDEST_BLOT = 10.0  # a patch up to this wide that is as dark as ink is ink: an initial, a cluster of chords
 STROKE = 0.1  # half the width of a pen stroke
 CALM = 0.025  # the blur that takes the grain off a stroke, and leaves the stroke
@@ -21,61 +20,95 @@ SMALLEST_DOT = 0.15  # the side of a square; any less ink on its own is dirt
 # Ink on this side of the leaf is crisp, and what shows through is not. An unsharp mask of this gain lifts
 # hairlines to the darkness of noteheads, and leaves bleed-through where it is.
 SHARPEN = 2.0
-# Shares of the ink's darkness. A mark must be SURE somewhere. From there it is followed while it is about as
-# dark as a staff line, since stems fade and blur as lines do, though never below FAINT.
+# Shares of the ink's darkness. A mark must be SURE somewhere. From there it is followed for as long as it is
+# nearly as dark as a staff line, since stems fade and blur as lines do, but never below FAINT.
 SURE, FAINT = 0.62, 0.25
+NEARLY = 0.7
 EDGE = 0.5  # a stroke ends where it has fallen to this share of its own darkness
 
 
-def black_on_white(gray: Image, paper: Paper, levels: Levels, line_distance: float) -> Image:
-    result = np.empty_like(gray)
-    for rows, inner, dark in _dark_bands(gray, paper, levels, line_distance):
-        result[rows][inner] = _marks(dark, levels, line_distance)[inner]
-    return result
+@dataclass(frozen=True, eq=False)
+class Ink:
+    """Thresholds for one gray page, which also hold once its lines are erased."""
+
+    paper: Paper
+    levels: Levels
+    line_distance: float
+
+    def black_on_white(self, gray: Image) -> Image:
+        return in_bands(
+            lambda rows: self._marks(self._darkness(gray, rows)),
+            gray.shape,
+            self.line_distance,
+            self.paper.cell,
+        )
+
+    def lines_in(self, region: Image, gray: Image) -> Image:
+        """The mask `region`, cut down to the ink of the lines that run through it."""
+        across = np.ones((2 * round(self.line_distance / 3) + 1, 1), np.uint8)
+        palest = round(255 * FAINT * self.levels.line)
+
+        def cut_down(rows: slice) -> Image:
+            dark: Image = self._darkness(gray, rows) & region[rows]
+            edge = cv2.convertScaleAbs(cv2.dilate(dark, across), alpha=EDGE)
+            return cv2.compare(dark, np.maximum(edge, palest), cv2.CMP_GT)
+
+        return in_bands(cut_down, gray.shape, self.line_distance, self.paper.cell)
+
+    @cached_property
+    def _tone(self) -> Image:
+        """The paper's, with blots filled in, and one cell more for the rest of the last row and column."""
+        tone = self.paper.tone
+        wide = closing(tone, WIDEST_BLOT * self.line_distance / self.paper.cell)
+        blots = cv2.compare(tone, cv2.convertScaleAbs(wide, alpha=1 - SURE * self.levels.ink), cv2.CMP_LT)
+        around = np.ones((5, 5), np.uint8)
+        tone = np.where(cv2.dilate(blots, around), wide, tone)
+        # A cell that straddles the leaf's edge is lighter than the surround in it, which would pass for ink.
+        return cv2.copyMakeBorder(cv2.erode(tone, around), 0, 1, 0, 1, cv2.BORDER_REPLICATE)
+
+    def _darkness(self, gray: Image, rows: slice) -> Image:
+        """From 0 to 255."""
+        band, cell = gray[rows], self.paper.cell
+        light = cv2.resize(self._tone[rows.start // cell : rows.stop // cell], None, fx=cell, fy=cell)
+        light = light[: band.shape[0], : band.shape[1]]
+        return cv2.divide(cv2.subtract(light, band), np.maximum(light, DIMMEST), scale=255)
+
+    def _marks(self, dark: Image) -> Image:
+        """Black on the strokes, by hysteresis."""
+        levels, side = self.levels, 2 * max(1, round(STROKE * self.line_distance)) + 1
+        calm = cv2.GaussianBlur(dark, (0, 0), CALM * self.line_distance)
+        sharp = cv2.addWeighted(calm, 1 + SHARPEN, cv2.blur(dark, (side + 2, side + 2)), -SHARPEN, 0)
+        sharp = np.maximum(sharp, calm)  # or the grain inside a notehead would open as pinholes
+        sure = max(SURE * levels.ink, levels.darkest_grain)
+        faint = min(max(NEARLY * levels.line, FAINT * levels.ink, levels.darkest_grain / NEARLY), sure)
+        edge = cv2.convertScaleAbs(cv2.dilate(calm, np.ones((side, side), np.uint8)), alpha=EDGE)
+        count, labels = _label(sharp > np.maximum(edge, int(255 * faint)))
+        kept = np.bincount(labels[sharp > int(255 * sure)], minlength=count) > _dirt_area(self.line_distance)
+        kept[0] = False
+        return np.where(kept, np.uint8(0), np.uint8(255))[labels]
 
 
-def dark_part(region: Image, gray: Image, paper: Paper, levels: Levels, line_distance: float) -> Image:
-    """The mask `region`, cut down to the lines in it."""
-    result = np.empty_like(gray)
-    across = np.ones((2 * round(line_distance / 3) + 1, 1), np.uint8)
-    for rows, inner, dark in _dark_bands(gray, paper, levels, line_distance):
-        dark &= region[rows]
-        edge = cv2.max(cv2.convertScaleAbs(cv2.dilate(dark, across), alpha=EDGE), 255 * levels.line * FAINT)
-        result[rows][inner] = cv2.compare(dark, edge, cv2.CMP_GT)[inner]
-    return result
+def _label(ink: Image) -> tuple[int, Ints]:
+    """Number the 8-connected parts of a boolean image from 1. The count includes the paper, which is 0."""
+    return cv2.connectedComponents(ink.view(np.uint8))
 
 
-def _dark_bands(
-    gray: Image, paper: Paper, levels: Levels, distance: float
-) -> Iterator[tuple[slice, slice, Image]]:
-    """Overlapping bands: their rows, which of those are their own, and their darkness from 0 to 255."""
-    cell, (height, width) = paper.cell, gray.shape
-    wide = closing(paper.tone, WIDEST_BLOT * distance / cell)
-    blots = cv2.dilate(
-        (paper.tone < wide * np.float32(1 - SURE * levels.ink)).view(np.uint8), None, iterations=2
-    )
-    # A cell that straddles the leaf's edge is lighter than the surround in it, which would pass for ink.
-    tone = cv2.erode(cv2.copyTo(wide, blots, paper.tone.copy()), None, iterations=2)
-    tone = cv2.copyMakeBorder(tone, 0, 1, 0, 1, cv2.BORDER_REPLICATE)
-    overlap = cell * (int(OVERLAP * distance / cell) + 1)
-    step = overlap * max(4, BAND_PIXELS // (width * overlap))
-    for top in range(0, height, step):
-        first = max(top - overlap, 0)
-        rows = slice(first, top + step + overlap)
-        band, cells = gray[rows], tone[first // cell : rows.stop // cell]
-        light = cv2.resize(cells, None, fx=cell, fy=cell)[: len(band), :width]
-        dark = cv2.divide(cv2.subtract(light, band), np.maximum(light, np.uint8(DIMMEST)), scale=255)
-        yield rows, slice(top - first, top - first + step), dark
+def _dirt_area(line_distance: float) -> float:
+    return (SMALLEST_DOT * line_distance) ** 2
 
 
-def _marks(dark: Image, levels: Levels, distance: float) -> Image:
-    side = 2 * max(1, round(STROKE * distance)) + 1
-    calm = cv2.GaussianBlur(dark, (0, 0), CALM * distance)
-    sharp = cv2.addWeighted(calm, 1 + SHARPEN, cv2.blur(dark, (side + 2, side + 2)), -SHARPEN, 0)
-    sure = max(SURE * levels.ink, levels.darkest_grain)
-    faint = min(max(0.8 * levels.line, FAINT * levels.ink, 1.3 * levels.darkest_grain), sure)
-    edge = cv2.convertScaleAbs(cv2.dilate(calm, np.ones((side, side), np.uint8)), alpha=EDGE)
-    count, labels = cv2.connectedComponents(((sharp > edge) & (sharp > int(255 * faint))).view(np.uint8))
-    kept = np.bincount(labels[sharp > int(255 * sure)], minlength=count) > (SMALLEST_DOT * distance) ** 2
-    kept[0] = False
-    return np.where(kept, np.uint8(0), np.uint8(255))[labels]
+def with_crumbs(mask: Image, page: Image, line_distance: float) -> Image:
+    """`mask`, the lines of a bitonal `page`, and the specks that their ragged edges would leave behind."""
+
+    def sweep(rows: slice) -> Image:
+        swept, left = mask[rows].copy(), (page[rows] | mask[rows]) == 0
+        count, labels = _label(left)
+        places = np.flatnonzero(left)
+        owners = labels.ravel()[places]
+        touching = np.zeros(count, bool)
+        touching[owners[cv2.dilate(swept, np.ones((3, 3), np.uint8)).ravel()[places] > 0]] = True
+        small = np.bincount(owners, minlength=count) <= _dirt_area(line_distance)
+        swept.ravel()[places[(touching & small)[owners]]] = 255
+        return swept
+
+    return in_bands(sweep, page.shape, line_distance)

@@ -48,7 +48,7 @@ def measure_levels(gray: Image, paper: Paper, staves: Sequence[Staff]) -> Levels
     # The light side of the spread has no ink in it. These quantiles of a normal one are a deviation apart.
     grain = GRAINS * float(dark[int(0.4 * len(dark))] - dark[int(0.1 * len(dark))])
     inked = dark[dark > max(grain, PALEST_INK)]
-    return Levels(grain, line, float(inked[int(BODY * len(inked))]) if len(inked) else 1.0)
+    return Levels(min(grain, 1.0), max(line, 0.0), float(inked[int(BODY * len(inked))]) if len(inked) else 1.0)
 
 
 def _places(staves: Sequence[Staff]) -> Floats:

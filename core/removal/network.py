@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from core.model import Floats
-from core.removal.strips import BLOCK, ERASABLE_ROWS, Features
+from core.removal.features import Features
+from core.removal.strips import BLOCK, ERASABLE_ROWS
 
 # For each layer, how many blocks away lie the two neighbours that it looks at.
 REACHES = (1, 2, 5, 1)

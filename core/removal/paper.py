@@ -14,7 +14,7 @@ CELL = 0.25
 WIDEST_INK = 2.2
 # Gray levels. Darkness is measured against at least this much light, or the noise in a black surround would
 # look like ink.
-DIMMEST = 48.0
+DIMMEST = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class Paper:
 
 def darkness(gray: Floats, tone: Floats) -> Floats:
     """The share of the paper's light that is missing: 0 on paper, 1 on black ink."""
-    return (tone - gray) / np.maximum(tone, np.float32(DIMMEST))
+    return (tone - gray) / np.maximum(tone, DIMMEST)
 
 
 def white_paper(shape: tuple[int, ...]) -> Paper:
@@ -58,4 +58,4 @@ def measure_paper(pixels: Image, line_distance: float) -> Paper:
     tone = cv2.blur(closing(small, WIDEST_INK * line_distance / cell), (3, 3))
     # A closing rides on top of the grain. Most cells are bare paper, so the median shows by how much.
     excess = np.median(cv2.subtract(tone[::5, ::5], small[::5, ::5]))
-    return Paper(cv2.subtract(tone, (float(excess),) * 4), cell)
+    return Paper(cv2.subtract(tone, np.full_like(tone, excess)), cell)

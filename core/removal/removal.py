@@ -9,58 +9,65 @@ import numpy as np
 from core import blist
 from core.model import Image, Staff
 from core.options import RemovalName
-from core.removal import ink
-from core.removal.centring import centred_lines
+from core.removal.centring import centred_strips
+from core.removal.features import features
 from core.removal.fill import fill_with_paper
-from core.removal.levels import Levels, measure_levels
+from core.removal.ink import Ink, with_crumbs
+from core.removal.levels import measure_levels
 from core.removal.network import line_logits
 from core.removal.paper import Paper, measure_paper, white_paper
 from core.removal.runs import thin_runs
-from core.removal.strips import Strip, features
 from core.sheet import Sheet
 
-# A page without staves is taken to have this many line distances along its longer side.
+# A page without staves is taken to have this many line distances along its longer side, as A4 music has.
 DISTANCES_PER_PAGE = 150
+SMALLEST_DISTANCE = 5.0  # pixels
 
 
 class Removal:
-    """The results of removing `staves` from an upright page. Each is computed when first asked for."""
+    """The results of removing `staves` from an upright page. Each stage is computed when first needed.
+
+    `color` is the page in RGB, if it has colour: that helps to tell red lines from black notes.
+    """
 
     def __init__(self, sheet: Sheet, staves: Sequence[Staff], color: Image | None, rule: RemovalName) -> None:
         self._sheet, self._staves, self._rule = sheet, staves, rule
-        self._gray = np.require(sheet.gray, requirements="CW")
-        self._color = None if color is None else np.require(color, requirements="CW")
+        self._gray = np.require(sheet.gray, requirements=["C", "W"])
+        self._color = None if color is None or sheet.bitonal else np.require(color, requirements=["C", "W"])
 
     def mask(self) -> Image:
-        """255 on the pixels that were taken for line. `erase` also repaints the faint halo around them."""
+        """255 on the pixels that were taken for line. On a gray page, `erase` also repaints their halo."""
+        if not self._staves:
+            return np.zeros_like(self._gray)
         if self._rule == "runs":
-            return self._runs
-        erased = cv2.compare(self._shares, 127, cv2.CMP_GT)
+            return self._runs.copy()
+        erased = cv2.threshold(self._shares, 127, 255, cv2.THRESH_BINARY)[1]
         if self._sheet.bitonal:
-            return erased & ~self._gray
-        return ink.dark_part(erased, self._gray, self._paper, self._levels, self._line_distance)
+            return with_crumbs(erased & ~self._gray, self._gray, self._line_distance)
+        return self._ink.lines_in(erased, self._gray)
 
     def symbols(self) -> Image:
         """Black symbols on white."""
         if self._sheet.bitonal:
             return self.erase(self._gray)
         if self._rule == "runs":
-            return blist.binarize(self._gray, self._sheet.column_thresholds) | self._runs
-        return ink.black_on_white(self.erase(self._gray), self._paper, self._levels, self._line_distance)
+            return blist.binarize(self._gray, self._sheet.column_thresholds) | self.mask()
+        return self._ink.black_on_white(self.erase(self._gray))
 
     def erase(self, pixels: Image) -> Image:
-        """A copy of `pixels`, gray or RGB, with paper where the lines were."""
+        """A copy of `pixels`, the page in gray or RGB, with paper where the lines were."""
         if not self._staves:
             return pixels.copy()
         if self._sheet.bitonal:
             return pixels | (self.mask() if pixels.ndim == 2 else self.mask()[..., None])
         paper = self._paper if pixels.ndim == 2 else measure_paper(pixels, self._line_distance)
-        return fill_with_paper(pixels, self._shares, paper, self._levels.darkest_paper)
+        darkest = self._ink.levels.darkest_paper
+        return fill_with_paper(pixels, self._shares, paper, darkest, self._line_distance)
 
     @cached_property
     def _line_distance(self) -> float:
         if not self._staves:
-            return max(self._gray.shape) / DISTANCES_PER_PAGE
+            return max(max(self._gray.shape) / DISTANCES_PER_PAGE, SMALLEST_DISTANCE)
         return float(np.median([staff.line_distance for staff in self._staves]))
 
     @cached_property
@@ -69,13 +76,13 @@ class Removal:
         return white_paper(gray.shape) if self._sheet.bitonal else measure_paper(gray, self._line_distance)
 
     @cached_property
-    def _levels(self) -> Levels:
-        return measure_levels(self._gray, self._paper, self._staves)
+    def _ink(self) -> Ink:
+        return Ink(self._paper, measure_levels(self._gray, self._paper, self._staves), self._line_distance)
 
     @cached_property
     def _runs(self) -> Image:
         sheet, lines = self._sheet, [line for staff in self._staves for line in staff.lines]
-        if not lines or sheet.lengths is None:
+        if sheet.lengths is None:
             return np.zeros_like(self._gray)
         return thin_runs(self._gray, sheet.column_thresholds, lines, sheet.lengths.staffline_height)
 
@@ -83,11 +90,11 @@ class Removal:
     def _shares(self) -> Image:
         """For each pixel, how much of it gives way to paper, from 0 to 255."""
         if self._rule == "runs":
-            return cv2.dilate(self._runs, np.ones((3, 1), np.uint8))  # a pixel more each way takes the halo
+            symbols = ~self.symbols()
+            return cv2.dilate(self._runs, np.ones((3, 1), np.uint8)) & ~symbols  # a pixel more takes the halo
         shares = np.zeros(self._gray.shape, np.uint8)
         for staff in self._staves:
-            for line in centred_lines(self._gray, staff):
-                strip = Strip.along(line, staff.line_distance)
+            for strip in centred_strips(self._gray, staff):
                 seen = features(strip, self._gray, self._color, self._paper)
                 strip.project(line_logits(seen, self._sheet.bitonal), shares)
         return shares

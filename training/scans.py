@@ -1,0 +1,93 @@
+"""A page as a scanner or a camera gives it, with what should be erased from it."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+from numpy.random import Generator
+
+from core.model import Floats, Image
+from tests import scores
+from tests.scores.score import smooth_noise
+from training.pages import AROUND, log_uniform
+
+# What it costs to erase a pixel of a symbol, where leaving a pixel of line costs 1.
+HARM = 1.3
+FRAGILE, FRAGILE_HARM = ("whole", "half", "flat", "tie", "slur"), 3.0  # a cut changes what these are read as
+SHARED_HARM = 0.35  # for bitonal handwriting under the line: a pen stroke is thick, and can spare its edge
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    pixels: Image  # gray or RGB
+    erase: Floats  # for each pixel, the share that should give way to paper
+    weight: Floats  # for each pixel, what a mistake costs, from 0 to 1
+
+
+def _harm(score: scores.Score, symbol: Image) -> Floats:
+    fragile = cv2.dilate(score.mask_of(*FRAGILE).view(np.uint8), AROUND) > 0
+    return np.where(symbol, np.where(fragile, FRAGILE_HARM, HARM), 1) / FRAGILE_HARM
+
+
+def bitonal_scan(rng: Generator, score: scores.Score) -> Scan:
+    """With ragged edges, specks and holes."""
+    shape = score.line_ink.shape
+    sigma = rng.uniform(0.3, 0.4 + 0.022 * score.lengths.line_distance)
+    lines, symbols = (cv2.GaussianBlur(ink, (0, 0), sigma) for ink in (score.line_ink, score.symbol_ink))
+    cut = 120 + log_uniform(rng, 2, 35) * smooth_noise(rng, shape, rng.uniform(1, 2.5))
+    symbol, ruled = symbols > cut, lines > 110
+    if rng.random() < 0.5:  # the two blurs add up, and round the corners where a symbol meets a line
+        ink = cv2.add(lines, symbols) > cut
+    else:
+        ink = symbol | (lines > cut if rng.random() < 0.5 else ruled)
+    if rng.random() < 0.12:
+        edges = cv2.morphologyEx(ink.view(np.uint8), cv2.MORPH_GRADIENT, AROUND) > 0
+        ink ^= edges & (rng.random(shape) < rng.uniform(0.03, 0.3))
+    if rng.random() < 0.12:
+        ink &= smooth_noise(rng, shape, rng.uniform(1.5, 4)) < rng.uniform(1, 1.8)
+    rim = cv2.dilate(symbol.view(np.uint8), AROUND) > 0  # a rounded corner belongs to the symbol
+    line = ink & ~symbol & (ruled | ~rim) & (cv2.dilate(score.line_ink, AROUND) > 40)
+    weight = ink * _harm(score, symbol)
+    if not score.kinds:
+        weight[ink & symbol & ruled] = SHARED_HARM / FRAGILE_HARM
+    return Scan(np.where(ink, 0, 255).astype(np.uint8), line.astype(np.float32), weight)
+
+
+def photograph(rng: Generator, score: scores.Score) -> Scan:
+    """Gray or colour: blurred, and perhaps sharpened, grainy and compressed."""
+    softest = 0.5 + rng.choice([0.035, 0.035, 0.09]) * score.lengths.line_distance
+    score = scores.blur(score, 0.25 if rng.random() < 0.25 else rng.uniform(0.3, softest))
+    cover = score.symbol_ink / np.float32(score.symbol_ink.max())
+    if rng.random() < 0.6:  # opaque symbols hide the line
+        score = replace(score, line_ink=(score.line_ink * (1 - cover)).astype(np.uint8))
+    line = _strength(score.line_ink, score.line_color, score.blur)
+    symbol = _strength(score.symbol_ink, score.symbol_color, score.blur)
+    peak = float(np.quantile(line[score.line_ink > 0], 0.8))
+    pixels, ringing = _expose(rng, score, peak)
+    zone = cv2.dilate((line > 0.1 * peak).view(np.uint8), np.ones((5 if ringing else 3, 1), np.uint8))
+    body = np.clip(2.5 * cv2.GaussianBlur(cover, (0, 0), score.blur) - 0.9, 0, 1)
+    kept = np.maximum(symbol / (symbol + line + 0.05 * peak), body)
+    shows = np.clip(0.07 + 0.08 * zone + 0.8 * np.maximum(line, symbol) / peak, 0, 1)
+    return Scan(pixels, zone * (1 - kept), shows * _harm(score, score.symbol_mask))
+
+
+def _strength(ink: Image, color: tuple[float, ...], sigma: float) -> Floats:
+    """The share of the light that this ink takes."""
+    return cv2.GaussianBlur(ink.astype(np.float32), (0, 0), sigma) * float(1 - np.mean(color) / 255) / 255
+
+
+def _expose(rng: Generator, score: scores.Score, line_strength: float) -> tuple[Image, bool]:
+    """The pixels, and whether the lines have a halo beyond their blur."""
+    light, shape = score.rgb.astype(np.float32), score.line_ink.shape
+    sharpened, compressed, colored = rng.random(3) < (0.25, 0.5, 0.6)
+    if sharpened:
+        light += rng.uniform(0.3, 1.2) * (light - cv2.GaussianBlur(light, (0, 0), score.blur + 0.6))
+    if score.paper.min() < 255:
+        grain = smooth_noise(rng, shape, 1) + rng.random() * smooth_noise(rng, shape, rng.uniform(2, 6))
+        light += min(log_uniform(rng, 1, 9), 30 * line_strength) * grain[..., None]
+    pixels = np.clip(light + 0.5, 0, 255).astype(np.uint8)
+    if compressed:
+        quality = [cv2.IMWRITE_JPEG_QUALITY, int(rng.integers(50, 95))]
+        pixels = cv2.imdecode(cv2.imencode(".jpg", pixels[..., ::-1], quality)[1], cv2.IMREAD_COLOR_RGB)
+    smeared = compressed and colored and np.ptp(score.line_color) > 30  # JPEG keeps colour at half size
+    return pixels if colored else cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY), bool(sharpened or smeared)
