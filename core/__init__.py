@@ -1,0 +1,32 @@
+"""Find and remove the staff lines in images of music scores.
+
+    from core import Analysis, read_page
+
+    analysis = Analysis(read_page(Path("score.png")))
+    analysis.polylines, analysis.staff_removed()
+
+The names in `__all__` are the public interface; the modules behind them may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from core.errors import PageError
+from core.options import Options
+from core.version import __version__
+
+if TYPE_CHECKING:
+    from core.analysis import Analysis
+    from core.model import Page
+    from core.reading import read_page
+
+__all__ = ["Analysis", "Options", "Page", "PageError", "__version__", "read_page"]
+
+# Imported on first use, so that a process that only hands out work never loads OpenCV or Numba.
+_HOMES = {"Analysis": "core.analysis", "Page": "core.model", "read_page": "core.reading"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

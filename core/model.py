@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-# 8-bit and C-contiguous: (height, width) for gray levels and for masks of 0 and 255, (height, width, 3) for RGB.
+# 8-bit and C-contiguous: (height, width) for gray and for masks of 0 and 255, (height, width, 3) for RGB.
 Image = NDArray[Any]
 Floats = NDArray[Any]
 Ints = NDArray[Any]

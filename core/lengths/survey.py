@@ -17,6 +17,7 @@ _UPRIGHT_ODDS = 2.0  # pages are seldom sideways
 _CLEAR_LEAD = 5.0  # of one direction over the other
 _FAINT_SUPPORT = 0.01  # lasting support that a page is credited with for lying the usual way
 _RULED_SUPPORT = 10.0  # about what one clear staff across the page has
+_UNRIVALLED_SUPPORT = 80.0  # more than the stems and barlines of a sideways page gather
 _HINT_RANGE = 0.25  # relative error that is allowed in a caller's line distance
 _TYPICAL_THICKNESS = 0.12  # of the line distance, where no line was measured
 _TYPICAL_CONTRAST = 0.3
@@ -112,7 +113,8 @@ def survey_page(gray: Image, line_distance: float | None = None) -> list[Survey]
     """
     pyramid = _pyramid(gray)
     transposed = [level.T for level in pyramid]
-    across, down = (_sizes(levels, line_distance) for levels in (pyramid, transposed))
+    across = _sizes(pyramid, line_distance)
+    down = [] if across and across[0].support > _UNRIVALLED_SUPPORT else _sizes(transposed, line_distance)
     upright_lead = np.inf
     if down and (rival := lasting_support(transposed, down)):
         upright_lead = _UPRIGHT_ODDS * max(lasting_support(pyramid, across), _FAINT_SUPPORT) / rival

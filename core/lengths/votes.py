@@ -10,13 +10,12 @@ GAPS = 3  # between the lines of one vote
 
 SAMPLED_COLUMNS = 48
 _PROBE_WIDTH = 3  # px; three such probes lie side by side, and a line must show in all
+_MARGIN = 4  # rows that the test for a line needs to each side
 _FAINTEST = 1.5  # gray levels
 _UNEVENNESS = 0.25  # of the mean gap: hand-ruled lines differ this much
 _LONGEST_GAP = 26.0  # px; wider gaps vote at the next coarser size
 _FINEST_GAP = 3.6  # px, at full size
-_COARSE_GAP = (
-    8.0  # px, at reduced sizes: whole staves and rows of text are too thick to be lines this far apart
-)
+_COARSE_GAP = 8.0  # px, at reduced sizes: whole staves and rows of text would blur into closer lines
 _SMALLEST_SIDE = 24  # px that four lines need
 
 
@@ -30,7 +29,7 @@ def _depth(probe: Floats, y: int) -> float:
 def _ridges(probes: Floats, strength: Floats, rows: Floats) -> int:
     """Fill `strength` and `rows` with the thin dark lines that cross all three `probes`; count them."""
     left, middle, right, count = probes[0], probes[1], probes[2], 0
-    for y in range(4, len(middle) - 4):
+    for y in range(_MARGIN, len(middle) - _MARGIN):
         depth = _depth(middle, y)
         if depth < _FAINTEST:
             continue
@@ -42,7 +41,7 @@ def _ridges(probes: Floats, strength: Floats, rows: Floats) -> int:
         depth = min(depth, max(_depth(left, y - 1), _depth(left, y), _depth(left, y + 1)))
         depth = min(depth, max(_depth(right, y - 1), _depth(right, y), _depth(right, y + 1)))
         if depth >= _FAINTEST:
-            rows[count], strength[count] = y + 0.5 * (fall - rise) / (fall + rise), depth
+            rows[count], strength[count] = y - _MARGIN + 0.5 * (fall - rise) / (fall + rise), depth
             count += 1
     return count
 
@@ -73,12 +72,15 @@ def _chains(strength: Floats, rows: Floats, count: int, shortest: float, out: Fl
 
 
 def _probes(image: Image) -> tuple[Floats, Floats]:
-    """The sampled columns, and the three probes at each: shape (columns, 3, height)."""
+    """The sampled columns, and the three probes at each: shape (columns, 3, height + margins)."""
     span = 3 * _PROBE_WIDTH
     count = min(SAMPLED_COLUMNS, image.shape[1] // span)
     lefts = ((np.arange(count) + 0.5) * (image.shape[1] - span) / count).astype(np.intp)
     pixels = image.T[lefts[:, None] + np.arange(span)].reshape(count, 3, _PROBE_WIDTH, -1)
     sums = np.ascontiguousarray(pixels).sum(axis=2, dtype=np.uint16)
+    # Repeating the paper just inside each edge lets a line on the edge of a tight crop be seen.
+    inner = slice(_MARGIN, 2 * _MARGIN)
+    sums = np.concatenate([sums[..., inner], sums, sums[..., ::-1][..., inner]], axis=2)
     return lefts + span // 2, np.multiply(sums, 1 / _PROBE_WIDTH, dtype=np.float32)
 
 

@@ -49,6 +49,5 @@ class Claims:
         return _cover(self.held, trace.first, trace.rows[0], trace.rows[-1], 0, False)
 
     def holds(self, seed: Seed) -> bool:
-        """Whether at least half of the seed's lines are in a held area."""
-        column = self.held[seed.cell]
-        return 2 * sum(column[row] for row in seed.rows.tolist() if row < len(column)) >= len(seed.rows)
+        """Whether the middle of the seed is in a held area."""
+        return bool(self.held[seed.cell, min(seed.rows[len(seed.rows) // 2], self.held.shape[1] - 1)])

@@ -80,15 +80,11 @@ def sample_count(gray: Image, distance: float) -> float:
 
 def gather(gray: Image, ruling: Ruling) -> Evidence:
     """Evidence for lines like those of `ruling`."""
-    distance, thickness, contrast = (
-        ruling.lengths.line_distance,
-        ruling.lengths.staffline_height,
-        ruling.contrast,
-    )
+    distance, contrast = ruling.lengths.line_distance, ruling.contrast
     cells = max(round(gray.shape[1] * SPACE / CELL / distance), 2)
     rows = max(round(gray.shape[0] * SPACE / distance), 2)
     small, sample_width, row_height = _resample(gray, cells * _SAMPLES, rows)
-    thick = thickness / row_height
+    thick = ruling.lengths.staffline_height / row_height
     reach = int(np.clip(round(thick / 2 + 2.3), 3, SPACE // 2 - 1))
 
     # In logarithms a difference is a ratio, which shadows and stains leave unchanged.

@@ -17,8 +17,8 @@ _END_DEPTH = 0.4  # of the line's own depth, for a pixel to be ink
 
 
 @kernel
-def _depths(gray: Image, y: Floats, left: int, half: int, reach: int, out: Floats) -> None:
-    """out[line, i]: how much darker the page is within `half` px of y[line, i] than its lightest within `reach`."""
+def _extremes(gray: Image, y: Floats, left: int, half: int, reach: int, out: Floats) -> None:
+    """The darkest level within `half` px of each y (out[0]), and the lightest within `reach` (out[1])."""
     for line in range(y.shape[0]):
         for i in range(y.shape[1]):
             middle, dark, light = int(np.floor(y[line, i] + 0.5)), 255, 0
@@ -36,16 +36,15 @@ def _ends(gray: Image, y: Floats, left: int, distance: float, outward: int, insi
     The first `inside` of them lie within the trace.
     """
     levels = np.empty((2, *y.shape), np.float32)
-    _depths(gray, np.ascontiguousarray(y), left, max(round(distance / 12), 1), round(distance / 2), levels)
+    _extremes(gray, np.ascontiguousarray(y), left, max(round(distance / 12), 1), round(distance / 2), levels)
     dark, light = levels[:, :, ::outward]
     paper = np.sort(light[:, :inside], axis=1)[:, 3 * inside // 4, None]
     depth = paper - cv2.blur(np.ascontiguousarray(dark), (1 + 2 * round(distance / 20), 1))
     usual = np.sort(depth[:, :inside], axis=None)[depth[:, :inside].size // 2]
     inked = depth > _END_DEPTH * usual
     columns = np.arange(1, y.shape[1] + 1)
-    last = np.maximum.accumulate(
-        np.where(inked | (columns <= inside - _END_INSET * distance), columns, 0), axis=1
-    )
+    inked |= columns <= inside - _END_INSET * distance
+    last = np.maximum.accumulate(np.where(inked, columns, 0), axis=1)
     broken = (columns - last > _END_BREAK * distance) & (columns > inside)
     broken[:, -1] = True
     return last[np.arange(len(y)), broken.argmax(axis=1)]

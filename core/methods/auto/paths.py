@@ -5,45 +5,40 @@ import numpy as np
 from core.jit import kernel
 from core.model import Floats, Image, Ints
 
+_BARRED = -(2**29)
 _BESIDE = 6  # rows from a line to the paper that it is compared with
 
 
 @kernel
-def _gains(line: Image, guide: Floats, first: int, teeth: Ints, out: Floats) -> None:
-    """out[x, k]: the evidence under a comb that lies k rows into the band, less that beside its teeth."""
-    reach, height = out.shape[1] // 2, line.shape[1]
+def _gains(line: Image, guide: Floats, first: int, teeth: Ints, out: Ints) -> None:
+    """out[x, k]: twice the evidence under a comb k rows into the band, less that beside its teeth."""
+    band, height = out.shape[1], line.shape[1]
+    beside = np.uint64(_BESIDE)  # unsigned indices need no test for wrapping, so the loops vectorise
     for x in range(len(guide)):
-        column, gains = line[first + x], out[x]
-        for k in range(len(gains)):
-            gains[k] = 0
+        cell = np.uint64(first + x)
         for tooth in teeth:
-            top = int(np.floor(guide[x] + 0.5)) + tooth - reach
-            low, high = max(_BESIDE - top, 0), min(len(gains), height - _BESIDE - top)
-            if low < high:
-                part, on = gains[low:high], column[top + low : top + high]
-                above, below = column[top + low - _BESIDE :], column[top + low + _BESIDE :]
-                for k in range(len(part)):
-                    part[k] += np.float32(on[k]) - np.float32(0.5) * (
-                        np.float32(above[k]) + np.float32(below[k])
-                    )
+            top = int(np.floor(guide[x] + 0.5)) + tooth - band // 2
+            for k in range(max(_BESIDE - top, 0), min(band, height - _BESIDE - top)):
+                y = np.uint64(top + k)
+                paper = np.int32(line[cell, y - beside]) + np.int32(line[cell, y + beside])
+                out[x, np.uint64(k)] += 2 * np.int32(line[cell, y]) - paper
 
 
 @kernel
-def _best_path(gains: Floats, step_cost: float, out: Ints) -> None:
+def _best_path(gains: Ints, cost: int, out: Ints) -> None:
     """The path of most gain from left to right, moving at most one row at a time. Accumulates in `gains`."""
-    band, cost = gains.shape[1], np.float32(step_cost)
-    for x in range(1, len(gains)):
-        before, here = gains[x - 1], gains[x]
-        here[0] += max(before[0], before[1] - cost)
-        here[band - 1] += max(before[band - 1], before[band - 2] - cost)
+    last, band = gains.shape[0] - 1, gains.shape[1]
+    for x in range(last):
+        gains[x + 1, 0] += max(gains[x, 0], gains[x, 1] - cost)
+        gains[x + 1, band - 1] += max(gains[x, band - 1], gains[x, band - 2] - cost)
         for k in range(band - 2):
-            here[k + 1] += max(before[k + 1], max(before[k], before[k + 2]) - cost)
+            gains[x + 1, k + 1] += max(gains[x, k + 1], max(gains[x, k], gains[x, k + 2]) - cost)
     row = band // 2
     for k in range(band):
-        if gains[len(gains) - 1, k] > gains[len(gains) - 1, row]:
+        if gains[last, k] > gains[last, row]:
             row = k
-    out[len(gains) - 1] = row
-    for x in range(len(gains) - 2, -1, -1):
+    out[last] = row
+    for x in range(last - 1, -1, -1):
         best, value = row, gains[x, row]
         for k in range(max(row - 1, 0), min(row + 2, band)):
             if gains[x, k] - cost > value:
@@ -59,12 +54,12 @@ def follow(
     `guide` holds rows for the cells from `first` on, and the path stays within `reach` rows of it. A step of
     one row costs `step_cost` cells of full evidence. The path keeps to the guide at index `pin`.
     """
-    gains = np.empty((len(guide), 2 * reach + 1), np.float32)
+    gains = np.zeros((len(guide), 2 * reach + 1), np.int32)
     _gains(line, guide, first, teeth, gains)
     if pin is not None:
-        gains[pin, : reach - 2] = gains[pin, reach + 3 :] = -1e7
+        gains[pin, : reach - 2] = gains[pin, reach + 3 :] = _BARRED
     path = np.empty(len(guide), np.int64)
-    _best_path(gains, step_cost * 255 * len(teeth), path)
+    _best_path(gains, round(step_cost * 2 * 255 * len(teeth)), path)
     return (path - reach).astype(np.float64)
 
 

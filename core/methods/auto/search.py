@@ -55,7 +55,8 @@ def search(grid: Grid, taken: Claims, hinted: int | None) -> list[Count]:
     for _, count in found:
         votes[len(count.trace.rows)] += round(max(count.margin, 0) * count.trace.seen.sum())
     expected = votes.most_common(1)[0][0] if len(found) > 1 else None
-    return [count for ladder, _ in found if (count := count_lines(ladder, expected, hinted))]
+    recounts = (count_lines(ladder, expected, hinted) for ladder, _ in found)
+    return [recount for recount in recounts if recount]
 
 
 def complete(grid: Grid, trace: Trace, staves: list[Trace]) -> Trace:

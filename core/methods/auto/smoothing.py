@@ -29,9 +29,9 @@ def _centres(line: Image, rows: Floats, first: int, out: Floats) -> None:
 
 @kernel
 def _whittaker(values: Floats, weights: Floats, stiffness: float, work: Floats, out: Floats) -> None:
-    """Minimise, for each row, the weighted squared error plus `stiffness` times the squared second differences.
+    """For each row, minimise the weighted squared error plus `stiffness` times the squared curvature.
 
-    The system has five diagonals, and is solved as L D L'. `work` has the shape (3, n + 2) and starts as zeros.
+    The system has five diagonals, and is solved as L D L'. `work` is zeros of shape (3, n + 2).
     """
     n = values.shape[1]
     pivot, near, far = work[0], work[1], work[2]  # index i + 2 holds column i

@@ -1,6 +1,7 @@
 """From a seed to a whole staff on the grid: its course, its ends and its lines."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -26,7 +27,7 @@ _HIDDEN_COST = 0.1  # of a blank cell's, for a cell in which ink hides the lines
 _BLANK_GAIN = -0.65  # a cell gains from -1, for bare paper, to 1
 _LONGEST_BREAK = 3  # blank cells in a row that end a staff
 _PATIENCE = 5.0  # loss over a doubtful stretch that ends it
-SHORTEST = 10  # cells
+_SHORTEST = 10  # cells
 _CANDIDATE = 0.3  # of the strength of the seed's lines, for a line beside them to be considered
 _BARE = 0.05  # of full evidence
 _HIDDEN_CREDIT = 0.3  # of a hidden cell, which may hold a line or only letters
@@ -46,16 +47,14 @@ class Trace:
     def stop(self) -> int:
         return self.first + self.rows.shape[1]
 
-    @property
+    @cached_property
     def gap(self) -> float:
         """The mean distance between the lines, in rows."""
-        return (
-            float((self.rows[-1] - self.rows[0]).mean() / (len(self.rows) - 1))
-            if len(self.rows) > 1
-            else SPACE
-        )
+        if len(self.rows) == 1:
+            return SPACE
+        return float((self.rows[-1] - self.rows[0]).mean() / (len(self.rows) - 1))
 
-    @property
+    @cached_property
     def strengths(self) -> Floats:
         """For each line, how clearly it is seen where nothing hides it."""
         return self.seen.sum(axis=1) / np.maximum((1 - _HIDDEN_CREDIT * self.hidden).sum(axis=1), 1)
@@ -81,10 +80,9 @@ class Trace:
         return Trace(self.first, self.rows[start:stop], self.seen[start:stop], self.hidden[start:stop])
 
 
-def _smooth(values: Floats, cells: float) -> Floats:
-    return cv2.GaussianBlur(
-        values[None], (2 * round(2.5 * cells) + 1, 1), cells, borderType=cv2.BORDER_REPLICATE
-    )[0]
+def _smooth(steps: Floats) -> Floats:
+    size = 2 * round(2.5 * _COURSE_BLUR) + 1
+    return cv2.GaussianBlur(steps[None], (size, 1), _COURSE_BLUR, borderType=cv2.BORDER_REPLICATE)[0]
 
 
 def _trace(evidence: Evidence, rows: Floats, first: int) -> Trace:
@@ -105,7 +103,7 @@ def _reach(gain: Floats, start: int, step: int) -> int:
 
 
 def _extent(trace: Trace, cell: int, faintest: float) -> tuple[int, int]:
-    """The stretch around `cell` over which the lines go on, at the share `faintest` of their strength there."""
+    """The stretch around `cell` where the lines keep the share `faintest` of their strength there."""
     seen, hidden = np.maximum(trace.seen, 0).mean(axis=0), trace.hidden.mean(axis=0)
     cell -= trace.first
     usual = max(seen[max(cell - 4, 0) : cell + 4].mean(), 0.2)
@@ -119,7 +117,7 @@ def _extent(trace: Trace, cell: int, faintest: float) -> tuple[int, int]:
 
 
 def _line_near(evidence: Evidence, guide: Floats, first: int, play: int) -> Floats:
-    return guide + _smooth(follow(evidence.line, guide, first, _ONE_TOOTH, play, _LINE_STEP), _COURSE_BLUR)
+    return guide + _smooth(follow(evidence.line, guide, first, _ONE_TOOTH, play, _LINE_STEP))
 
 
 def trace_seed(grid: Grid, seed: Seed, faintest: float = _PRESENT) -> Trace | None:
@@ -129,11 +127,11 @@ def trace_seed(grid: Grid, seed: Seed, faintest: float = _PRESENT) -> Trace | No
     teeth = seed.rows - middle
     course = np.empty(len(evidence.line))
     streamline(grid.slopes, seed.cell, float(middle), course)
-    course += _smooth(follow(evidence.line, course, 0, teeth, _DRIFT, _STAFF_STEP, seed.cell), _COURSE_BLUR)
+    course += _smooth(follow(evidence.line, course, 0, teeth, _DRIFT, _STAFF_STEP, seed.cell))
     rows = np.array([_line_near(evidence, course + tooth, 0, _LINE_PLAY) for tooth in teeth])
     whole = _trace(evidence, rows, 0)
     first, stop = _extent(whole, seed.cell, faintest)
-    if stop - first < SHORTEST:
+    if stop - first < _SHORTEST:
         return None
     return whole.cut(first, stop)
 

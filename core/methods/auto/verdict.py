@@ -18,10 +18,11 @@ _WANDER = (0.2, 0.08)  # standard deviation of a gap along the staff, in line di
 _CLUTTER = (0.85, 0.5)  # share of the spaces that is inked, as between the edges of a book's leaves
 _DISTANCE = (3.0, 3.8)  # px
 _COARSE = 7.0  # px: closer lines are as fine as hatching and small print, so every doubt counts for more
+_RARITY = {6: 1.3, 7: 1.8, 8: 2.5}  # so it does for many lines, which ruled paper and tables also have
 
 _CERTAIN = 0.95  # one such staff shows that a page has music
 _TYPICAL = 0.42  # so does this mean over all candidates
-_LIKELY = 0.5
+_LIKELY = 0.5  # enough for a staff of the page's usual kind to vouch for others
 _ALONE = 0.88  # for a staff unlike the page's others: grain and ornament can look much like one
 _SEVERAL = 3  # staves of one kind
 _KINDRED = 0.2  # a doubtful staff stands if a sure one has its line count and size
@@ -36,8 +37,6 @@ _COVERED = 0.4  # of a line in a cell, for a symbol to sit on it
 _TABLE = 0.25  # a factor of the confidence
 _TABLE_ROWS = 0.7  # share of the spaces that a column of text fills
 _TABLE_COLUMNS = 0.05  # share of the length that such columns take up
-
-LOG = []
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,17 +78,7 @@ def _confidence(evidence: Evidence, count: Count) -> float:
         (gap * evidence.row_height, _DISTANCE),
     )
     confidence = float(np.prod([_ramp(value, ends) for value, ends in signs]))
-    confidence **= max(_COARSE / (gap * evidence.row_height), 1) ** 2
-    LOG.append(
-        (
-            round(confidence, 2),
-            int(evidence.page_y(trace.rows[0].mean())),
-            int(evidence.page_x(trace.first)),
-            len(trace.rows),
-            *[round(v, 2) for v, _ in signs],
-            round(count.rival, 2),
-        )
-    )
+    confidence **= max(_COARSE / (gap * evidence.row_height), 1) ** 2 * _RARITY.get(len(trace.rows), 1)
     return confidence * (_TABLE if _is_table(trace, inked) else 1)
 
 

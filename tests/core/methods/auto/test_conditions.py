@@ -1,7 +1,5 @@
 """Pages that are worn, badly photographed, or of an unusual scale."""
 
-import os
-
 import cv2
 import numpy as np
 import pytest
@@ -9,7 +7,7 @@ import pytest
 from tests import scores
 from tests.core.methods.auto.checks import analyse, assert_found
 
-SEED = int(os.environ.get("SEED", 1))
+SEED = 1
 FAULTS = {
     "clean": lambda page: page,
     "faded": lambda page: scores.noise(scores.fade(scores.tint(page), 0.12), 4),

@@ -1,6 +1,5 @@
 """Staves of every kind, wherever they lie."""
 
-import os
 from dataclasses import replace
 
 import cv2
@@ -10,7 +9,7 @@ import pytest
 from tests import scores
 from tests.core.methods.auto.checks import analyse, assert_found
 
-SEED = int(os.environ.get("SEED", 1))
+SEED = 1
 
 
 def compose(width, height, *parts):

@@ -1,14 +1,12 @@
 """Pages on which there is no staff to find."""
 
-import os
-
 import cv2
 import numpy as np
 import pytest
 
 from tests.core.methods.auto.checks import analyse
 
-SEED = int(os.environ.get("SEED", 1))
+SEED = 1
 
 
 def write(page, rng, x, y, letters, size=0.7):

@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: run test lint bench openapi
+
+run: .venv/run.stamp
+	$(BIN)/staffline serve
+
+test: .venv/dev.stamp
+	$(BIN)/python -m pytest
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/hadolint Dockerfile
+
+bench: .venv/dev.stamp
+	$(BIN)/python -m benchmarks.speed
+
+openapi: .venv/run.stamp
+	$(BIN)/python -m app.openapi > openapi/openapi.json
+
+.venv/run.stamp: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	touch $@
+
+# The two outside readers that check our exports ask for old versions of Pillow and pydantic, and work without.
+.venv/dev.stamp: .venv/run.stamp
+	$(INSTALL) --editable '.[dev]'
+	$(INSTALL) --no-deps iiif-prezi3 ocrd-validators
+	touch $@

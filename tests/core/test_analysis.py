@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+import core
+from core.frame import Frame
+from tests import scores
+
+
+@pytest.fixture(scope="module")
+def score():
+    return scores.tint(scores.engrave(1))
+
+
+def test_the_public_names_take_a_file_to_its_results(score):
+    analysis = core.Analysis(core.read_page(score.png("rgb")), core.Options(output="binary"))
+    assert [len(lines) for lines in analysis.polylines] == [5] * len(score.staves)
+    assert (analysis.staff_removed()[score.staff_mask] == 255).mean() > 0.95
+    assert all(hasattr(core, name) for name in core.__all__)
+
+
+def test_lengths_need_no_search(score, monkeypatch):
+    monkeypatch.setattr("core.methods.auto.paths._best_path", None)
+    assert core.Analysis(score.page()).lengths.line_distance == pytest.approx(16, abs=0.1)
+
+
+@pytest.mark.parametrize("rotation", [0, 90, 270])
+def test_a_frame_leads_points_and_images_back(rotation):
+    page = np.arange(12, dtype=np.uint8).reshape(3, 4)
+    frame = Frame(4, 3, rotation)
+    upright = frame.to_upright(page)
+    x, y = frame.points_back(np.array([2, 1]))
+    assert page[y, x] == upright[1, 2]
+    assert np.array_equal(frame.turn_back(upright), page)
+
+
+@pytest.mark.parametrize("turns", [0, 1, 3])
+def test_results_of_a_turned_negative_lie_as_it_was_sent(score, turns):
+    def sent(image):
+        return np.ascontiguousarray(np.rot90(image, turns))
+
+    plain, page = core.Analysis(score.page()), core.Page(~sent(score.gray))
+    analysis = core.Analysis(page)
+    assert (analysis.staff_mask() != sent(plain.staff_mask())).mean() < 0.001
+    assert np.abs(analysis.staff_removed().astype(int) - ~sent(plain.staff_removed())).mean() < 0.5
+    assert np.median(core.Analysis(page, core.Options(output="binary")).staff_removed()) == 255
+
+
+def test_grain_misleads_the_papers_estimator_but_not_the_default():
+    page = scores.noise(scores.fade(scores.tint(scores.ruled(line_distance=22, staves=3)), 0.2), 8).page()
+    assert core.Analysis(page).lengths.line_distance == pytest.approx(22, abs=0.2)
+    assert core.Analysis(page, core.Options(estimator="paper")).lengths.line_distance < 8
