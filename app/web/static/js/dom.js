@@ -1,0 +1,28 @@
+// Small helpers for the document. Text only ever goes in as text, never as markup.
+
+export function byId(id) {
+  return document.getElementById(id);
+}
+
+/** Children are nodes or strings; false and null are left out. */
+export function element(tag, properties = {}, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children.filter((child) => child !== false && child != null));
+  return node;
+}
+
+export function counted(number, one, many = `${one}s`) {
+  return `${number.toLocaleString("en")} ${number === 1 ? one : many}`;
+}
+
+/** The values of the ticked boxes inside `parent`. */
+export function ticked(parent) {
+  return [...parent.querySelectorAll("input:checked")].map((input) => input.value);
+}
+
+/** Shows one of the page's views: "start", "page" or "book". */
+export function showView(name) {
+  for (const view of document.querySelectorAll(".view")) view.hidden = view.id !== `${name}-view`;
+  byId("page-tab").ariaPressed = name !== "book";
+  byId("book-tab").ariaPressed = name === "book";
+}

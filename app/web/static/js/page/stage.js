@@ -1,0 +1,80 @@
+// The viewer with its controls: the mode, the layers, the wipe and the zoom buttons.
+
+import { byId, ticked } from "../dom.js";
+import { ZOOM_STEP } from "../viewer/gestures.js";
+import { Viewer } from "../viewer/viewer.js";
+
+const STAFF_MARGIN = 3; // line distances around a staff that is zoomed to
+// For each mode: the result that is its picture, the one behind the wipe, and whether layers lie on it.
+const MODES = {
+  compare: { picture: "preview", cleaned: "staff-removed", layered: true },
+  original: { picture: "preview", layered: true },
+  cleaned: { picture: "staff-removed" },
+  straightened: { picture: "rectified" },
+};
+
+const viewer = new Viewer(byId("canvas"), (camera) => {
+  byId("zoom-level").textContent = `${Math.round(100 * camera.scale)}%`;
+});
+const { camera } = viewer;
+
+/** The names of the results that the controls ask for. */
+export function resultsOnStage() {
+  const { picture, cleaned, layered } = mode();
+  return [...(layered ? ticked(byId("layers")) : []), picture, ...(cleaned ? [cleaned] : [])];
+}
+
+/** Draws as much of what the controls ask for as `values` holds. */
+export function showOnStage(values, chosen) {
+  const names = resultsOnStage();
+  const visible = (name) => (names.includes(name) ? values.get(name) : undefined);
+  const cleaned = values.get(mode().cleaned);
+  byId("wipe").hidden = !cleaned;
+  byId("layers").classList.toggle("resting", !mode().layered);
+  viewer.show({
+    picture: values.get(mode().picture) ?? values.get("preview"),
+    cleaned,
+    masks: ["ssp-mask", "staff-mask"].map(visible).filter(Boolean),
+    segments: visible("segments")?.segments,
+    staves: visible("staves")?.staves,
+    chosen,
+  });
+}
+
+/** Staves and layers have the coordinates of the original, so it must be on stage to show them. */
+export function returnToOriginal() {
+  if (!mode().layered) byId("modes").querySelector("[value=original]").checked = true;
+}
+
+/** To the whole page, if there is no staff. */
+export function zoomTo(staff) {
+  if (!staff) return camera.fit();
+  const [x, y, width, height] = staff.bbox;
+  const margin = STAFF_MARGIN * staff.line_distance;
+  camera.show([x - margin, y - margin, width + 2 * margin, height + 2 * margin]);
+}
+
+function mode() {
+  return MODES[ticked(byId("modes"))[0]];
+}
+
+/** The pointer drags the divider; the keyboard and screen readers get a real slider. */
+function connectWipe(wipe, divider, slider) {
+  const move = () => {
+    viewer.wipe = slider.value / 100;
+    wipe.style.setProperty("--at", `${slider.value}%`);
+  };
+  slider.addEventListener("input", move);
+  divider.addEventListener("pointerdown", (event) => divider.setPointerCapture(event.pointerId));
+  divider.addEventListener("pointermove", (event) => {
+    if (!divider.hasPointerCapture(event.pointerId)) return;
+    const { left, width } = wipe.getBoundingClientRect();
+    slider.value = (100 * (event.clientX - left)) / width;
+    move();
+  });
+}
+
+connectWipe(byId("wipe"), byId("divider"), byId("wipe-slider"));
+byId("zoom-in").addEventListener("click", () => camera.zoom(ZOOM_STEP));
+byId("zoom-out").addEventListener("click", () => camera.zoom(1 / ZOOM_STEP));
+byId("zoom-fit").addEventListener("click", () => camera.fit());

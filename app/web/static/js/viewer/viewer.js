@@ -1,0 +1,95 @@
+// One canvas, as large as the view, on which a scene is drawn anew whenever the camera moves.
+
+import { Camera } from "./camera.js";
+import { steer } from "./gestures.js";
+import { drawSegments, drawStaves } from "./vectors.js";
+
+const VEIL = "rgb(255 255 255 / 60%)"; // over the page, so that a mask stands out from the ink under it
+
+export class Viewer {
+  #scene = {};
+  #wipe = 0.5;
+  #frame = 0;
+
+  /** `onDraw(camera)` is called after each frame. */
+  constructor(canvas, onDraw = () => {}) {
+    this.canvas = canvas;
+    this.onDraw = onDraw;
+    this.camera = new Camera(() => this.#drawSoon());
+    steer(canvas, this.camera);
+    new ResizeObserver(() => this.#resize()).observe(canvas);
+  }
+
+  /**
+   * Any of: `picture`; over it `masks` (Pictures), `segments`, and `staves` with the index of a `chosen` one;
+   * and `cleaned`, a Picture that takes the place of them all to the right of the wipe.
+   */
+  show(scene) {
+    const [before, after] = [this.#scene.picture, scene.picture];
+    this.#scene = scene;
+    if (after && (after.width !== before?.width || after.height !== before?.height)) {
+      this.camera.setPage(after.width, after.height);
+    }
+    this.#drawSoon();
+  }
+
+  /** From 0, the left edge of the view, to 1. */
+  set wipe(share) {
+    this.#wipe = share;
+    this.#drawSoon();
+  }
+
+  #resize() {
+    const { clientWidth, clientHeight } = this.canvas;
+    if (!clientWidth || !clientHeight) return;
+    this.camera.setView(clientWidth, clientHeight);
+    this.#draw();
+  }
+
+  #drawSoon() {
+    this.#frame ||= requestAnimationFrame(() => this.#draw());
+  }
+
+  #draw() {
+    cancelAnimationFrame(this.#frame);
+    this.#frame = 0;
+    const context = this.#blankContext();
+    const { picture, cleaned } = this.#scene;
+    const { x, y, scale } = this.camera;
+    const density = devicePixelRatio;
+    const view = { x: x * density, y: y * density, scale: scale * density, density };
+    const edge = cleaned ? Math.round(this.#wipe * this.canvas.width) : this.canvas.width;
+    if (picture) between(context, 0, edge, () => drawLayers(context, view, this.#scene));
+    if (cleaned) between(context, edge, this.canvas.width, () => cleaned.draw(context, view));
+    this.onDraw(this.camera);
+  }
+
+  #blankContext() {
+    const { canvas } = this;
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((n) => Math.round(n * devicePixelRatio));
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    const context = canvas.getContext("2d");
+    context.clearRect(0, 0, width, height);
+    return context;
+  }
+}
+
+function drawLayers(context, view, { picture, masks = [], segments = [], staves = [], chosen = null }) {
+  picture.draw(context, view);
+  if (masks.length) {
+    context.fillStyle = VEIL;
+    context.fillRect(view.x, view.y, picture.width * view.scale, picture.height * view.scale);
+  }
+  masks.forEach((mask) => mask.draw(context, view));
+  drawSegments(context, view, segments);
+  drawStaves(context, view, staves, chosen);
+}
+
+function between(context, left, right, draw) {
+  context.save();
+  context.beginPath();
+  context.rect(left, 0, right - left, context.canvas.height);
+  context.clip();
+  draw();
+  context.restore();
+}
