@@ -1,6 +1,7 @@
 """All the staves of three or more lines on one grid."""
 
 from collections import Counter
+from itertools import islice
 from statistics import median
 
 import numpy as np
@@ -12,7 +13,9 @@ from core.methods.auto.grid import Grid
 from core.methods.auto.seeds import Seed, find_seeds
 from core.methods.auto.trace import Trace, trace_seed, widen
 
-_SEEDS_PER_POINT = 1 / 3000  # of the grid; it bounds the time on hostile textures
+# Far more than any page of music needs. They bound the time that a texture of false staves can take.
+_MOST_SEEDS = 1000
+_MOST_STAVES = 400
 _NEIGHBOURS = 4  # staves that suggest where one ends
 _SHORTFALL = 3  # cells by which a staff must fall short of them to be traced again
 _FAINT = 0.1  # of its strength at its clearest
@@ -39,13 +42,11 @@ def _ladder(grid: Grid, seed: Seed, hinted: int | None) -> tuple[Ladder, Count] 
 
 def search(grid: Grid, taken: Claims, hinted: int | None) -> list[Count]:
     """Candidate staves outside the area that is `taken`. They may overlap, and some are no staves."""
-    tried, found = taken.copy(), []
-    budget = 50 + _SEEDS_PER_POINT * grid.evidence.line.size
-    for seed in find_seeds(grid.peaks):
-        if tried.holds(seed):
-            continue
-        budget -= 1
-        if budget < 0:
+    tried = taken.copy()
+    found: list[tuple[Ladder, Count]] = []
+    fresh = (seed for seed in find_seeds(grid.peaks) if not tried.holds(seed))
+    for seed in islice(fresh, _MOST_SEEDS):
+        if len(found) == _MOST_STAVES:
             break
         if result := _ladder(grid, seed, hinted):
             found.append(result)

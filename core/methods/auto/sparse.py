@@ -1,5 +1,7 @@
 """Staves of one to three lines, as percussion has: long lines outside the staves that bear their marks."""
 
+from itertools import islice
+
 import numpy as np
 
 from core.methods.auto.claims import Claims
@@ -50,14 +52,8 @@ def _with_partners(evidence: Evidence, trace: Trace) -> tuple[Trace, bool]:
 def find_sparse(sheet: Sheet, grid: Grid, taken: Claims) -> list[Staff]:
     """The staves of one to three lines outside the area that is `taken`."""
     evidence = grid.evidence
-    staves, tried, budget = [], taken.copy(), _MOST_SEEDS
-    in_system = bool(taken.held.any())
-    for seed in _long_peaks(grid, taken):
-        if tried.holds(seed):
-            continue
-        budget -= 1
-        if budget < 0:
-            break
+    staves, tried, in_system = [], taken.copy(), bool(taken.held.any())
+    for seed in islice((seed for seed in _long_peaks(grid, taken) if not tried.holds(seed)), _MOST_SEEDS):
         trace = trace_seed(grid, seed, _STRONG)
         if trace is None:
             continue
