@@ -11,7 +11,7 @@ from app import schemas, web
 from app.http import problems
 from app.http.middleware import Tracing, UnderRootPath
 from app.results.warm_up import warm_up
-from app.routes import docs, health, pages
+from app.routes import docs, health, jobs, pages
 from app.service import Service
 from app.settings import Settings
 from core.pool import Pool
@@ -20,7 +20,8 @@ from core.version import __version__
 _DESCRIPTION = """Finds and removes the staff lines in images of music scores.
 
 Send one image or PDF, as the multipart field `file` or as the raw body. Its format is read from its bytes.
-Options go in the query. Errors are `application/problem+json`, with a stable `code`."""
+Many pages go to `/v1/jobs`. Options go in the query.
+Errors are `application/problem+json`, with a stable `code`."""
 
 
 class _Api(FastAPI):
@@ -55,7 +56,7 @@ def create_app(settings: Settings | None = None, pool: Pool | None = None) -> Fa
     )
     app.state.service = service
     problems.install(app)
-    for router in (pages.router, health.router, docs.router, web.router):
+    for router in (pages.router, jobs.router, health.router, docs.router, web.router):
         app.include_router(router)
     _add_middleware(app, service)
     return app

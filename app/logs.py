@@ -26,3 +26,5 @@ def configure(level: str) -> None:
     logging.basicConfig(level=level.upper(), handlers=[handler], force=True)
     logging.captureWarnings(True)
     logging.getLogger("python_multipart").setLevel(logging.ERROR)  # the request's own line has the refusal
+    for name in ("celery.app.trace", "celery.worker.strategy", "botocore", "aiobotocore"):
+        logging.getLogger(name).setLevel(logging.WARNING)  # a page has one line, of our own

@@ -1,4 +1,4 @@
-"""What the routes of one app share: its settings, its pool, its metrics and its places in the queue."""
+"""What the routes of one app share: its settings, pool, jobs and metrics, and its places in the queue."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +8,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from app.http.problems import ProblemError
+from app.jobs.desk import Desk
 from app.metrics import Metrics
 from app.settings import Settings
 from app.spool import spool_folder
@@ -21,11 +22,12 @@ class Service:
         self.settings = settings
         self.pool = pool
         self.metrics = Metrics(pool)
+        self.jobs = Desk(settings, pool)
         self._admitted = 0
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        with spool_folder(self.settings.spool_dir) as self.spool, self.pool:
+        with spool_folder(self.settings.spool_dir) as self.spool, self.pool, self.jobs.running(self.spool):
             yield
 
     def check_ready(self) -> None:

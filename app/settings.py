@@ -1,5 +1,6 @@
 """Settings, from `STAFFLINE_*` environment variables. docs/operations.md describes each."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -20,6 +21,12 @@ def split_commas(value: Any) -> Any:
     return [word for item in items for word in map(str.strip, item.split(",")) if word]
 
 
+def _user_data_dir() -> str:
+    """After the XDG Base Directory Specification."""
+    base = os.environ.get("XDG_DATA_HOME", "")
+    return f"{base if base.startswith('/') else '~/.local/share'}/staffline"
+
+
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(
         env_prefix=PREFIX, env_ignore_empty=True, frozen=True, hide_input_in_errors=True
@@ -37,10 +44,32 @@ class Settings(BaseSettings):
     queue_size: int = Field(default=64, ge=0)
     spool_dir: Path | None = None
 
+    data_dir: str = Field(default_factory=_user_data_dir)
+    broker_url: SecretStr | None = None
+    job_ttl: float = Field(default=7 * 24 * 3600, gt=0, le=100 * 365 * 24 * 3600)
+    max_jobs: int = Field(default=1000, ge=1)
+    max_job_pages: int = Field(default=10_000, ge=1)
+    max_zip_entries: int = Field(default=20_000, ge=1)
+    max_unpacked_bytes: ByteSize = Field(default=ByteSize(4_000_000_000), ge=1)
+
     api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(split_commas)] = []
     cors_origins: Annotated[list[str], NoDecode, BeforeValidator(split_commas)] = []
     root_path: str = ""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @field_validator("data_dir", mode="before")
+    @classmethod
+    def _folder_or_bucket(cls, location: object) -> str:
+        if "://" in str(location) and not str(location).startswith("s3://"):
+            raise ValueError("give a folder, or s3://bucket/prefix")
+        return str(location)
+
+    @field_validator("broker_url")
+    @classmethod
+    def _redis(cls, url: SecretStr | None) -> SecretStr | None:
+        if url and not url.get_secret_value().startswith(("redis://", "rediss://")):
+            raise ValueError("give a redis:// or rediss:// URL")
+        return url
 
     @field_validator("root_path")
     @classmethod

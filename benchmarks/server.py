@@ -75,7 +75,7 @@ def serve(module: str = "app.cli", *, ready: bool = True, **settings: object) ->
         httpx.Client(timeout=_PATIENCE_SECONDS, trust_env=False) as client,
     ):
         environment = {name: value for name, value in os.environ.items() if not name.startswith("STAFFLINE_")}
-        for name, value in {"spool_dir": folder, "port": 0, **settings}.items():
+        for name, value in {"spool_dir": folder, "data_dir": f"{folder}/data", "port": 0, **settings}.items():
             environment[f"STAFFLINE_{name.upper()}"] = str(value)
         command = [sys.executable, "-m", module, "serve"]
         process = subprocess.Popen(command, cwd=_ROOT, env=environment, stderr=log)

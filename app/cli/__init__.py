@@ -5,12 +5,16 @@ import importlib
 import sys
 from collections.abc import Sequence
 
+from app.extras import MissingExtraError
 from core.version import __version__
 
 COMMANDS = {
     "serve": "run the service",
+    "process": "turn files and folders into results, with no server",
+    "worker": "run the pages of jobs for a service that has a broker",
     "evaluate": "score the methods on your own labelled pages",
 }
+USAGE_ERROR = 2  # argparse's exit status
 _INTERRUPTED = 130  # the shell's status for Ctrl-C
 
 
@@ -32,3 +36,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         return args.run(args)
     except KeyboardInterrupt:
         return _INTERRUPTED
+    except MissingExtraError as error:
+        parser.exit(USAGE_ERROR, f"staffline: {error}\n")

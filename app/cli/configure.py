@@ -5,9 +5,18 @@ import sys
 
 from pydantic import ValidationError
 
+from app.cli import USAGE_ERROR
 from app.settings import PREFIX, Settings
 
-_USAGE_ERROR = 2  # argparse's exit status
+
+def complain(message: str) -> None:
+    print(f"staffline: {message}", file=sys.stderr)
+
+
+def add_workers_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workers", type=int, metavar="N", help="the size of the process pool (default: the usable cores)"
+    )
 
 
 def load_settings(args: argparse.Namespace) -> Settings:
@@ -21,5 +30,5 @@ def load_settings(args: argparse.Namespace) -> Settings:
         for error in invalid.errors():
             name = str(error["loc"][0])
             source = f"--{name.replace('_', '-')}" if name in given else PREFIX + name.upper()
-            print(f"staffline: {source}: {error['msg']}", file=sys.stderr)
-        raise SystemExit(_USAGE_ERROR) from None
+            complain(f"{source}: {error['msg']}")
+        raise SystemExit(USAGE_ERROR) from None

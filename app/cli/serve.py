@@ -7,7 +7,7 @@ import logging
 import uvicorn
 
 from app import logs
-from app.cli.configure import load_settings
+from app.cli.configure import add_workers_argument, load_settings
 from app.factory import create_app
 from app.settings import Settings
 
@@ -20,9 +20,7 @@ _KEEP_ALIVE_SECONDS = 75
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
     parser.add_argument("--port", type=int, help="the port to listen on (default: 8000)")
-    parser.add_argument(
-        "--workers", type=int, help="the size of the process pool (default: the usable cores)"
-    )
+    add_workers_argument(parser)
     parser.epilog = "All other settings are STAFFLINE_* environment variables."
 
 

@@ -18,7 +18,12 @@ MEDIA_TYPE = "application/problem+json"
 CLIENT_LEFT = 499  # nginx's status for a request that nobody waits for; only logs and metrics see it
 
 _RETRY_SECONDS = 2  # about what a warm start takes, or a few pages
-_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": str(_RETRY_SECONDS)}}
+_JOB_RETRY_SECONDS = 60  # about what a book takes
+_HEADERS = {
+    401: {"WWW-Authenticate": "Bearer"},
+    429: {"Retry-After": str(_JOB_RETRY_SECONDS)},
+    503: {"Retry-After": str(_RETRY_SECONDS)},
+}
 _QUOTED_CHARACTERS = 60  # of a client's own text in a detail
 _PAGE_STATUS = {
     TooLargeError: 413,
@@ -35,11 +40,13 @@ _MEANINGS = {
     404: "There is nothing at this path.",
     405: "This path doesn't take this method. See `Allow`.",
     408: "The upload stalled.",
+    409: "The job was stored by a later release.",
     413: "Over the limit on bytes, pixels or pages.",
     415: "The file is neither an image nor a PDF.",
     422: "A damaged or password-protected file, a page that isn't there, or a bad option.",
+    429: "The service holds as many jobs as it may. See `Retry-After`.",
     500: "A worker died on this page, or the service is at fault.",
-    503: "The queue is full, or the service is warming up. See `Retry-After`.",
+    503: "The queue is full, the service is warming up, or its storage is out of reach. See `Retry-After`.",
     504: "The page ran past its time limit, and its work was stopped.",
     507: "The service has no room on its disk.",
 }

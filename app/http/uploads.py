@@ -1,36 +1,55 @@
 """Streaming a request's files to disk, from a multipart form or from the raw body."""
 
 import asyncio
-import errno
 import re
 import uuid
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 from starlette.requests import Request
 
+from app import disk
 from app.http.problems import ProblemError, quoted
 from app.settings import Settings
 
 FIELD = "file"
 UNNAMED = "page"
 
+_BINARY = {"type": "string", "format": "binary"}
 # The page cache takes this much at once. Beyond it a write may wait for the disk, so a thread does it.
 _INLINE_BYTES = 64 << 20
 _NAME_CHARACTERS = 255
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
 class Upload:
     name: str  # the client's, without its folders; only ever text
     path: Path
+
+
+def printable(name: str) -> str:
+    """A file's name, made short and safe to show."""
+    return _CONTROLS.sub("\ufffd", name)[-_NAME_CHARACTERS:]
+
+
+def documented_body(*, many: bool = False) -> dict[str, Any]:
+    """A route's `openapi_extra` for what `receive_files` takes."""
+    field = {"type": "array", "items": _BINARY} if many else _BINARY
+    form = {"type": "object", "properties": {FIELD: field}, "required": [FIELD]}
+    content = {"multipart/form-data": {"schema": form}, "application/octet-stream": {"schema": _BINARY}}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+def documented_content(media_types: Iterable[str]) -> dict[str, Any]:
+    """The `content` of a reply that is a file."""
+    return {kind: {} if kind.endswith("json") else {"schema": _BINARY} for kind in media_types}
 
 
 @asynccontextmanager
@@ -63,9 +82,13 @@ async def _receive(request: Request, settings: Settings, files: "_Files") -> Non
     except FormParserError as error:
         raise ProblemError(400, "malformed_form", f"The multipart form is malformed: {error}.") from error
     except OSError as error:
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+        if not disk.is_full(error):
             raise
-        raise ProblemError(507, "disk_full", "The service has no room on its disk for the upload.") from error
+        raise no_room() from error
+
+
+def no_room() -> ProblemError:
+    return ProblemError(507, "disk_full", "The service has no room on its disk for the upload.")
 
 
 async def _next_chunk(chunks: AsyncIterator[bytes], settings: Settings) -> bytes:
@@ -102,7 +125,7 @@ class _Files:
         if len(self.uploads) == self._most:
             raise ProblemError(422, "too_many_files", f"Too many files: this route takes {self._most}.")
         self._close()
-        base = _CONTROLS.sub("\ufffd", re.split(r"[/\\]", name)[-1])[-_NAME_CHARACTERS:]
+        base = printable(re.split(r"[/\\]", name)[-1])
         self.uploads.append(Upload(base or UNNAMED, self._folder / uuid.uuid4().hex))
         self._open = self.uploads[-1].path.open("xb")
         return self._open

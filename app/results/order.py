@@ -25,6 +25,7 @@ class Order:
     max_pixels: int = DEFAULT_MAX_PIXELS
     source_name: str = "page"  # what the exports call the file
     canvas: str | None = None  # for IIIF
+    alone: bool = True  # False if the file's other pages are seen to, and need no warning
 
 
 @dataclass(frozen=True)

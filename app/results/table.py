@@ -151,3 +151,10 @@ RESULTS: dict[str, Result] = {
 def with_companions(names: Iterable[str]) -> tuple[str, ...]:
     """What a bundle of these results holds, each once."""
     return tuple(dict.fromkeys(each for name in names for each in (name, RESULTS[name].companion) if each))
+
+
+def media_type_of(file_name: str) -> str:
+    """Of a file that a result has made."""
+    return next(
+        each.media_type for each in RESULTS.values() if file_name.startswith(each.file_name.split("{")[0])
+    )

@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,8 @@ class Work:
         self._seconds = {"decode": 0.0, "encode": 0.0}
         with self._timing("decode"):
             page = read_page(source, order.page, dpi=order.dpi, max_pixels=order.max_pixels)
+        if not order.alone:
+            page = replace(page, notices=tuple(each for each in page.notices if each.code != "more_pages"))
         self.analysis: Analysis = Analysis(page, order.options)
 
     @cached_property

@@ -16,7 +16,7 @@ from app import schemas
 from app.http.keys import authenticate
 from app.http.problems import documented
 from app.http.trace import trace_of
-from app.http.uploads import FIELD, receive_files
+from app.http.uploads import documented_body, documented_content, receive_files
 from app.query import Choices, make_order, query_model
 from app.results import RESULTS, Order, Outcome, process_page, process_page_to_zip, with_companions
 from app.results.table import EXPORTS, JSON, ZIP
@@ -31,16 +31,6 @@ REPLY_HEADERS = {
     "X-Warnings": "The codes of the warnings, separated by commas, if there are any.",
     "X-PDF-Scale": "Pixels for each point, if the file is a PDF.",
     "Content-Disposition": "A name for the result, made from the upload's.",
-}
-_BINARY = {"type": "string", "format": "binary"}
-_BODY = {
-    "required": True,
-    "content": {
-        "multipart/form-data": {
-            "schema": {"type": "object", "properties": {FIELD: _BINARY}, "required": [FIELD]}
-        },
-        "application/octet-stream": {"schema": _BINARY},
-    },
 }
 
 
@@ -94,7 +84,7 @@ def _headers(outcome: Outcome, source_name: str, file_name: str) -> dict[str, st
 def _add_route(name: str, endpoint: Callable[..., Any], summary: str, media_types: Iterable[str]) -> None:
     success: dict[str, Any] = {
         "description": f"{summary}.",
-        "content": {kind: {} if kind.endswith("json") else {"schema": _BINARY} for kind in media_types},
+        "content": documented_content(media_types),
         "headers": {
             header: {"description": text, "schema": {"type": "string"}}
             for header, text in REPLY_HEADERS.items()
@@ -108,7 +98,7 @@ def _add_route(name: str, endpoint: Callable[..., Any], summary: str, media_type
         summary=summary,
         response_class=Response,
         responses={200: success, **documented(400, 401, 408, 413, 415, 422, 500, 503, 504, 507)},
-        openapi_extra={"requestBody": _BODY},
+        openapi_extra=documented_body(),
     )(endpoint)
 
 

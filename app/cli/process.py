@@ -1,0 +1,101 @@
+"""`staffline process`: files and folders to results, on all cores and with no server."""
+
+import argparse
+import sys
+import time
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from tqdm import tqdm
+
+from app.cli import USAGE_ERROR
+from app.cli.configure import add_workers_argument, complain, load_settings
+from app.http.uploads import printable
+from app.jobs.batch import Batch, Ended, Opened
+from app.jobs.folders import find_inputs
+from app.jobs.pages import Workshop
+from app.jobs.schemas import JobChoices
+from app.results import RESULTS
+from app.results.warm_up import warm_up
+from app.spool import spool_folder
+from core.pool import Pool, WorkerStartError
+
+_FAILED = 1
+_LISTED = 10  # of the skipped files; the rest are only counted
+_HELP = {
+    "include": f"the results to make (default: staves,staff-removed), of: {', '.join(RESULTS)}",
+    "pages": "the pages to do of each PDF, TIFF or ZIP, as in 1-4,9,20-",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="an image, PDF, ZIP or folder")
+    parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="the folder for the results")
+    add_workers_argument(parser)
+    options = parser.add_argument_group("options of the HTTP API")
+    for name, field in JobChoices.model_fields.items():
+        options.add_argument(_flag(name), metavar="X", help=_HELP.get(name, field.description))
+    parser.epilog = "Run it again to do what is missing. It exits with 1 if a page has failed."
+
+
+def run(args: argparse.Namespace) -> int:
+    settings, options = load_settings(args), _options(args)
+    if missing := [path for path in args.paths if not (path.is_file() or path.is_dir())]:
+        complain(f"there is no such file or folder: {', '.join(map(str, missing))}")
+        return USAGE_ERROR
+    try:
+        inputs, clutter = find_inputs(args.paths, args.out)
+        if not inputs:
+            complain("found no image, PDF or ZIP")
+            return USAGE_ERROR
+        args.out.mkdir(parents=True, exist_ok=True)
+        with spool_folder(settings.spool_dir) as spool, Pool(settings.workers, warm_up) as pool:
+            batch = Batch(Workshop(pool, settings), options, args.out, spool)
+            with closing(batch.run(inputs)) as events:
+                return _follow(events, len(inputs), list(map(str, clutter)), args.out)
+    except (OSError, WorkerStartError) as error:
+        complain(str(error))
+        return _FAILED
+
+
+def _flag(name: object) -> str:
+    return f"--{name}".replace("_", "-")
+
+
+def _options(args: argparse.Namespace) -> dict[str, Any]:
+    given = {name: value for name in JobChoices.model_fields if (value := getattr(args, name)) is not None}
+    try:
+        return JobChoices(**given).model_dump()
+    except ValidationError as invalid:
+        for error in invalid.errors():
+            if error["type"] != "none_required":
+                complain(f"{_flag(error['loc'][0])}: {error['msg']}")
+        raise SystemExit(USAGE_ERROR) from None
+
+
+def _follow(events: Iterable[Opened | Ended], files: int, skipped: list[str], out: Path) -> int:
+    """Show the progress and then the summary. A file counts as one page until it has been opened."""
+    start, counts = time.perf_counter(), Counter[str]()
+    with tqdm(total=files, unit="page", disable=None, leave=False) as bar:
+        for event in events:
+            if isinstance(event, Opened):
+                bar.total += event.pages - 1
+                skipped += event.skipped
+                continue
+            counts[event.state] += 1
+            bar.update()
+            if event.error:
+                bar.write(f"{printable(event.name)}: {event.error.code}: {event.error.detail}", sys.stderr)
+    if skipped:
+        more = f", and {len(skipped) - _LISTED} more" if len(skipped) > _LISTED else ""
+        print(f"Skipped, as no pages: {', '.join(map(printable, skipped[:_LISTED]))}{more}")
+    if not counts:
+        complain("no file has any of the pages that were asked for")
+        return USAGE_ERROR
+    tally = ", ".join(f"{counts[state]} {state}" for state in ("done", "already done", "failed"))
+    print(f"Pages: {tally}, in {time.perf_counter() - start:.1f} s. Results: {printable(str(out))}")
+    return _FAILED if counts["failed"] else 0

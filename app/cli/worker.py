@@ -1,0 +1,76 @@
+"""`staffline worker`: takes pages of jobs from Redis, and runs them on a pool like the service's.
+
+Celery runs its tasks in threads here, since its own worker processes may not start a pool.
+"""
+
+import argparse
+import logging
+import threading
+
+from app import logs
+from app.cli import USAGE_ERROR
+from app.cli.configure import add_workers_argument, complain, load_settings
+from app.jobs.desk import require_celery
+from app.jobs.pages import Workshop
+from app.jobs.runner import Runner
+from app.jobs.storage import open_storage
+from app.jobs.store import Store
+from app.results.warm_up import warm_up
+from app.settings import Settings
+from app.spool import spool_folder
+from core.pool import Pool
+
+log = logging.getLogger("staffline")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_workers_argument(parser)
+    parser.epilog = "Set STAFFLINE_BROKER_URL and STAFFLINE_DATA_DIR as they are for the service."
+
+
+def run(args: argparse.Namespace) -> int:
+    settings = load_settings(args)
+    if settings.broker_url is None:
+        complain("a worker needs STAFFLINE_BROKER_URL, such as redis://127.0.0.1:6379/0")
+        return USAGE_ERROR
+    require_celery()
+    store = Store(open_storage(settings.data_dir))
+    logs.configure(settings.log_level)
+    with spool_folder(settings.spool_dir) as spool, Pool(settings.workers, warm_up) as pool:
+        pool.wait_until_ready()
+        runner = Runner(store, Workshop(pool, settings), spool)
+        return _consume(settings.broker_url.get_secret_value(), runner, store, settings)
+
+
+def _consume(url: str, runner: Runner, store: Store, settings: Settings) -> int:
+    from celery import signals
+
+    from app.jobs.broker import Broker
+
+    broker = Broker(url)
+    broker.employ(runner, store)
+
+    def limit_shutdown(**_: object) -> None:
+        timer = threading.Timer(settings.shutdown_timeout, runner.stop)
+        timer.daemon = True
+        timer.start()
+
+    signals.setup_logging.connect(
+        lambda **_: None, weak=False
+    )  # with a receiver, Celery leaves the log alone
+    signals.worker_ready.connect(lambda **_: log.info("The worker is ready."), weak=False)
+    signals.worker_shutting_down.connect(limit_shutdown, weak=False)
+    worker = broker.celery.Worker(
+        pool_cls="threads",
+        concurrency=runner.threads,
+        quiet=True,
+        redirect_stdouts=False,
+        without_gossip=True,
+        without_heartbeat=True,
+        without_mingle=True,
+    )
+    try:
+        worker.start()
+    finally:
+        runner.stop()
+    return worker.exitcode or 0

@@ -1,0 +1,59 @@
+"""Writing files so that neither a crash nor a power cut leaves half of one."""
+
+import errno
+import os
+import shutil
+from pathlib import Path
+
+
+def is_full(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+
+
+def write_whole(path: Path, content: bytes | Path, draft: Path, *, replace: bool = True) -> None:
+    """Write `draft`, on the same file system, and give it the name `path` once it is on the disk.
+
+    Without `replace`, raises `FileExistsError` if the name is taken.
+    """
+    try:
+        _make_folder(draft.parent)
+        _make_folder(path.parent)
+        if isinstance(content, bytes):
+            draft.write_bytes(content)
+        elif not _link(content, draft):
+            shutil.copyfile(content, draft)
+        _sync(draft)
+        if replace or not _link(draft, path):
+            if not replace and path.exists():
+                raise FileExistsError(path)
+            draft.replace(path)
+        _sync(path.parent)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _link(existing: Path, new: Path) -> bool:
+    """False if `new` is taken, or lies where no hard link can reach."""
+    try:
+        new.hardlink_to(existing)
+    except OSError:
+        return False
+    return True
+
+
+def _make_folder(folder: Path) -> None:
+    if not folder.is_dir():
+        _make_folder(folder.parent)
+        folder.mkdir(exist_ok=True)
+        _sync(folder.parent)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno != errno.EINVAL:  # some network file systems can't sync a folder
+            raise
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,121 @@
+"""The engine of many machines: Celery on Redis. Only a job's id and a page's number pass through it.
+
+Celery hands out a dead worker's tasks again only after a long wait, and never those that Redis has lost. Two
+kinds of key therefore tell the keeper what is still under way, and it sends the rest again:
+
+- A job's *batch* key stands while its pages are in the queue. A task behind them deletes it.
+- A page's *lease* stands while a worker runs it, and lapses soon after that worker dies.
+"""
+
+import logging
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+
+from celery import Celery
+from redis import Redis, RedisError
+
+from app.jobs.runner import Runner
+from app.jobs.storage import StorageError
+from app.jobs.store import Store
+
+log = logging.getLogger("staffline.jobs")
+
+QUEUE = "staffline"
+_PAGE, _BATCH_END = "staffline.page", "staffline.batch_end"
+_LEASE_SECONDS = 10
+_RENEWALS = 4  # in a lease's time, so that a busy machine may miss some
+_SENT_PER_RENEWAL = 100  # pages
+_SOCKET_SECONDS = 10
+_VISIBILITY_SECONDS = 600  # Celery's own wait; it only matters if a worker dies holding a batch's end
+
+
+class Broker:
+    def __init__(self, url: str) -> None:
+        timeouts = {"socket_timeout": _SOCKET_SECONDS, "socket_connect_timeout": _SOCKET_SECONDS}
+        self._redis = Redis.from_url(url, **timeouts)
+        self.celery = Celery("staffline", broker=url, set_as_current=False)
+        self.celery.conf.update(
+            task_default_queue=QUEUE,
+            task_ignore_result=True,
+            task_acks_late=True,
+            task_reject_on_worker_lost=True,
+            worker_prefetch_multiplier=1,
+            worker_enable_remote_control=False,
+            worker_cancel_long_running_tasks_on_connection_loss=False,
+            broker_connection_retry_on_startup=True,
+            broker_connection_max_retries=None,
+            broker_transport_options={"visibility_timeout": _VISIBILITY_SECONDS, **timeouts},
+        )
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        with closing(self._redis), closing(self.celery):
+            yield
+
+    def holds(self, job_id: str) -> bool:
+        return bool(self._redis.exists(_batch_key(job_id)))
+
+    def take(self, job_id: str, numbers: list[int]) -> None:
+        """The batch key lapses unless all is sent. Of replicas that try at once, one sends."""
+        leases = self._redis.mget([_lease_key(job_id, number) for number in numbers])
+        loose = [number for number, lease in zip(numbers, leases, strict=True) if lease is None]
+        batch = _batch_key(job_id)
+        if not loose or not self._redis.set(batch, 1, nx=True, ex=_LEASE_SECONDS):
+            return
+        with self.celery.connection_for_write(transport_options={"max_retries": 0}) as connection:
+            producer = self.celery.amqp.Producer(connection)
+            for sent, number in enumerate(loose):
+                self.celery.send_task(_PAGE, (job_id, number), producer=producer, retry=False)
+                if sent % _SENT_PER_RENEWAL == 0:
+                    self._redis.expire(batch, _LEASE_SECONDS)
+            self.celery.send_task(_BATCH_END, (job_id,), producer=producer, retry=False)
+        self._redis.persist(batch)
+
+    def employ(self, runner: Runner, store: Store) -> None:
+        """Give the tasks their functions, in a worker."""
+
+        @self.celery.task(name=_PAGE, shared=False)
+        def page(job_id: str, number: int) -> None:
+            try:
+                with self._lease(_lease_key(job_id, number)) as ours:
+                    if ours:
+                        runner.run(job_id, number)
+            except (StorageError, RedisError) as error:
+                log.error("A page is put off: %s", error)
+
+        @self.celery.task(name=_BATCH_END, shared=False, autoretry_for=(RedisError,), max_retries=None)
+        def batch_end(job_id: str) -> None:
+            self._redis.delete(_batch_key(job_id))
+            if not store.exists(job_id):
+                log.warning("Job %s is deleted, or STAFFLINE_DATA_DIR is not the server's.", job_id[:8])
+
+    @contextmanager
+    def _lease(self, key: str) -> Iterator[bool]:
+        """False if another worker has it. A lost lease costs no more than a second run of the page."""
+        if not self._redis.set(key, 1, nx=True, ex=_LEASE_SECONDS):
+            yield False
+            return
+        over = threading.Event()
+        renewing = threading.Thread(target=self._renew, args=(key, over), daemon=True)
+        renewing.start()
+        try:
+            yield True
+        finally:
+            over.set()
+            renewing.join()
+            with suppress(RedisError):
+                self._redis.delete(key)
+
+    def _renew(self, key: str, over: threading.Event) -> None:
+        while not over.wait(_LEASE_SECONDS / _RENEWALS):
+            with suppress(RedisError):
+                self._redis.set(key, 1, ex=_LEASE_SECONDS)
+
+
+def _batch_key(job_id: str) -> str:
+    return f"staffline:batch:{job_id}"
+
+
+def _lease_key(job_id: str, number: int) -> str:
+    return f"staffline:lease:{job_id}:{number}"

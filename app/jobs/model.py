@@ -1,0 +1,71 @@
+"""The records of a stored job. Every later release must read them: add fields with defaults, change none."""
+
+from typing import Any, Literal
+
+from pydantic import AwareDatetime, BaseModel, Field
+
+from app.schemas import Notice
+
+FORMAT_VERSION = 1
+
+SkipReason = Literal["system_file", "nested_archive", "not_an_image"]
+
+
+class Failure(BaseModel):
+    code: str = Field(description="Stable, as in any other error.", examples=["damaged_file"])
+    detail: str = Field(examples=["The PNG file is damaged: it is cut off."])
+
+
+class Skipped(BaseModel):
+    """An entry of a ZIP that is no page."""
+
+    source: str = Field(examples=["mets.xml"])
+    archive: str = Field(examples=["book.zip"])
+    reason: SkipReason
+
+
+class Origin(BaseModel):
+    """Where a page comes from. The names are the client's, and only ever text."""
+
+    source: str = Field(description="The name of the file, or of the entry in a ZIP.", examples=["book.pdf"])
+    archive: str | None = Field(description="The name of the ZIP, if it came in one.", examples=[None])
+    source_page: int = Field(description="The page of that file, from 1.", examples=[1])
+    position: int = Field(description="Its place among all pages sent, selected or not.", examples=[1])
+
+
+class Page(Origin):
+    input: str | None = None  # the stored file; None if it proved unreadable on arrival
+    error: Failure | None = None  # why
+
+
+class Job(BaseModel):
+    """What was asked for. It never changes."""
+
+    format: int = FORMAT_VERSION
+    id: str
+    created_at: AwareDatetime
+    owner: str | None  # the digest of the API key
+    ticket: str | None  # the name of its `Ticket`
+    options: dict[str, Any]  # `app.query.Choices`
+    pages: list[Page]
+    skipped: list[Skipped]
+
+
+class Record(BaseModel):
+    """How a page ended. It is written after the files that it lists."""
+
+    files: list[str] = []
+    warnings: list[Notice] = []
+    error: Failure | None = None
+
+
+class End(BaseModel):
+    state: Literal["done", "cancelled"]
+    at: AwareDatetime
+
+
+class Ticket(BaseModel):
+    """The job that an `Idempotency-Key` stands for."""
+
+    job: str
+    fingerprint: str  # of the request's options and files

@@ -1,0 +1,63 @@
+"""The options and the replies of the job routes."""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, create_model
+
+from app.jobs import selection
+from app.jobs.model import Failure, Origin, Skipped
+from app.query import Choices, Unset, query_model
+from app.schemas import Notice
+
+JobState = Literal["queued", "running", "done", "cancelled"]
+PageState = Literal["queued", "running", "done", "failed", "cancelled"]
+
+_Selection = Annotated[str, Field(max_length=2000), AfterValidator(selection.checked)]
+
+JobChoices: Any = create_model(
+    "JobChoices",
+    __base__=query_model("EachPage", set(Choices.model_fields) - {"page"}),
+    pages=(
+        _Selection | Unset,
+        Field(default=None, description="The pages to do, counted over all files, as in `1-4,9,20-`."),
+    ),
+)
+
+
+class Paging(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    offset: int = Field(default=0, ge=0, le=10**9, description="How many pages to leave out of the list.")
+    limit: int = Field(
+        default=500, ge=0, le=1000, description="The most pages to list; 0 for progress alone."
+    )
+    state: PageState | Unset = Field(default=None, description="List only the pages in this state.")
+
+
+class PageStatus(Origin):
+    number: int = Field(description="In the job, from 1.", examples=[1])
+    state: PageState
+    error: Failure | None = Field(description="Why the page failed.")
+    warnings: list[Notice]
+    results: dict[str, str] = Field(
+        description="A link for each file, by its name.",
+        examples=[{"staves.json": "/v1/jobs/6f1c0e5ab2d94c7f8e3a1b0d9c8e7f60/pages/1/staves.json"}],
+    )
+
+
+class JobSummary(BaseModel):
+    id: str = Field(examples=["6f1c0e5ab2d94c7f8e3a1b0d9c8e7f60"])
+    state: JobState = Field(description="`done` once every page has succeeded or failed.")
+    pages_total: int = Field(examples=[12])
+    pages_done: int = Field(description="Successes.", examples=[3])
+    pages_failed: int = Field(examples=[0])
+    created_at: datetime
+    expires_at: datetime | None = Field(description="When it will be deleted; null until it has ended.")
+    error: Failure | None = Field(description="What holds the job up. It goes on once that is mended.")
+    skipped: list[Skipped] = Field(description="The entries of ZIPs that are no pages.")
+
+
+class JobStatus(JobSummary):
+    pages: list[PageStatus]
+    next: str | None = Field(description="A link to the rest of the list, if there is more.")

@@ -1,0 +1,199 @@
+"""Named files in a folder or an S3 bucket, through fsspec. A file is either whole or absent."""
+
+import logging
+import os
+import shutil
+import threading
+import time
+import uuid
+import weakref
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import lru_cache
+from pathlib import Path
+
+import fsspec
+
+from app import disk
+from app.extras import require
+from app.http.problems import ProblemError
+
+log = logging.getLogger("staffline.jobs")
+
+DRAFTS = "drafts"
+PARALLEL_TRANSFERS = 8  # each waits mostly for the disk or the network
+_PART_BYTES = 8 << 20  # of an upload to S3, which is held in memory a part at a time
+_KEPT_COPIES = 8  # of a bucket's files: a book is fetched once, not for each page
+
+
+class StorageError(ProblemError):
+    """The storage is full or out of reach. What failed may be tried again."""
+
+
+def open_storage(location: str) -> "Storage":
+    return Bucket(location) if location.startswith("s3://") else Folder(location)
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """Turn a failure to read or write into a `StorageError`. S3 clients raise errors of many types."""
+    try:
+        yield
+    except (FileNotFoundError, FileExistsError, ProblemError):
+        raise
+    except Exception as error:
+        if disk.is_full(error):
+            raise StorageError(
+                507, "disk_full", "The service has no room on its disk for the job."
+            ) from error
+        detail = "The storage for jobs (STAFFLINE_DATA_DIR) can't be read or written. The log says why."
+        log.error("The storage for jobs failed: %r", error)
+        raise StorageError(503, "storage_unavailable", detail) from error
+
+
+class Storage(ABC):
+    """Keys are relative paths. Every method may raise `StorageError`."""
+
+    def __init__(self, files: fsspec.AbstractFileSystem, root: str) -> None:
+        self._files = files
+        self._root = root.rstrip("/")
+
+    def _path(self, key: str) -> str:
+        return f"{self._root}/{key}"
+
+    @reporting()
+    def read(self, key: str) -> bytes | None:
+        with suppress(FileNotFoundError):
+            return self._files.cat_file(self._path(key))
+        return None
+
+    def read_many(self, keys: list[str]) -> list[bytes | None]:
+        return [self.read(key) for key in keys]
+
+    @reporting()
+    def exists(self, key: str) -> bool:
+        """fsspec's own test would take a fault for absence."""
+        with suppress(FileNotFoundError):
+            return bool(self._files.info(self._path(key)))
+        return False
+
+    @reporting()
+    def names(self, key: str) -> list[str]:
+        """What lies directly under `key`."""
+        with suppress(FileNotFoundError):
+            return [path.rpartition("/")[2] for path in self._files.ls(self._path(key), detail=False)]
+        return []
+
+    @reporting()
+    def idle_seconds(self, key: str) -> float:
+        """The time since a file at or under `key` was last written; 0 if there is none."""
+        with suppress(FileNotFoundError):
+            paths = self._files.find(self._path(key)) or [self._path(key)]
+            return time.time() - max(self._files.modified(path).timestamp() for path in paths)
+        return 0
+
+    @reporting()
+    def write(self, key: str, content: bytes | Path) -> None:
+        self._write(self._path(key), content, replace=True)
+
+    @reporting()
+    def create(self, key: str, content: bytes) -> bool:
+        """Write, unless the key is taken. Of several that try at once, one gets True."""
+        try:
+            self._write(self._path(key), content, replace=False)
+        except FileExistsError:
+            return False
+        return True
+
+    @reporting()
+    def remove(self, key: str) -> None:
+        """A file."""
+        with suppress(FileNotFoundError):
+            self._files.rm_file(self._path(key))
+
+    @abstractmethod
+    def remove_all(self, key: str) -> None:
+        """Everything under `key`."""
+
+    @abstractmethod
+    def on_disk(self, key: str, spool: Path) -> AbstractContextManager[Path]:
+        """The file, or a copy of it in `spool`."""
+
+    @abstractmethod
+    def _write(self, path: str, content: bytes | Path, *, replace: bool) -> None: ...
+
+
+class Folder(Storage):
+    """It is made at the first write, so a service that gets no jobs needs none."""
+
+    def __init__(self, location: str) -> None:
+        self.path = Path(os.path.expanduser(location)).absolute()  # noqa: PTH111 (a user may have no home)
+        super().__init__(fsspec.filesystem("file"), str(self.path))
+
+    @reporting()
+    def remove_all(self, key: str) -> None:
+        # A worker may be adding a file meanwhile. It then sees that the job is gone, and clears up.
+        shutil.rmtree(self._path(key), ignore_errors=True)
+
+    def on_disk(self, key: str, spool: Path) -> AbstractContextManager[Path]:
+        return nullcontext(self.path / key)
+
+    def _write(self, path: str, content: bytes | Path, *, replace: bool) -> None:
+        self.path.mkdir(mode=0o700, parents=True, exist_ok=True)  # a job's id is its only secret
+        if content == b"":  # needs no draft, and no room
+            Path(path).parent.mkdir(parents=True, exist_ok=True)
+            Path(path).touch(exist_ok=replace)
+        else:
+            disk.write_whole(Path(path), content, self.path / DRAFTS / uuid.uuid4().hex, replace=replace)
+
+
+class Bucket(Storage):
+    """S3 shows an object only once it is whole. The client takes its settings from `AWS_*` variables."""
+
+    def __init__(self, location: str) -> None:
+        require("s3", "An s3:// STAFFLINE_DATA_DIR", "s3fs")
+        super().__init__(*fsspec.url_to_fs(location, use_listings_cache=False))
+        self._copy_of = lru_cache(_KEPT_COPIES)(lambda key, spool: _Copy(spool))
+        self._choosing = threading.Lock()
+
+    def read_many(self, keys: list[str]) -> list[bytes | None]:
+        with ThreadPoolExecutor(PARALLEL_TRANSFERS) as threads:
+            return list(threads.map(self.read, keys))
+
+    @reporting()
+    def remove_all(self, key: str) -> None:
+        if paths := self._files.find(self._path(key)):
+            with suppress(FileNotFoundError):
+                self._files.rm(paths)
+
+    @contextmanager
+    def on_disk(self, key: str, spool: Path) -> Iterator[Path]:
+        with reporting():
+            with self._choosing:
+                copy = self._copy_of(key, spool)
+            with copy.lock:
+                if not copy.whole:
+                    self._files.get_file(self._path(key), str(copy.path))
+                    copy.whole = True
+        yield copy.path
+
+    def _write(self, path: str, content: bytes | Path, *, replace: bool) -> None:
+        try:
+            if isinstance(content, Path):
+                self._files.put_file(str(content), path, chunksize=_PART_BYTES, max_concurrency=1)
+            else:
+                self._files.pipe_file(path, content, mode="overwrite" if replace else "create")
+        except FileNotFoundError as error:
+            raise OSError(f"There is no bucket for {self._root}.") from error
+
+
+class _Copy:
+    """A local file that lasts while the cache, or a page in work, refers to it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / uuid.uuid4().hex
+        self.lock = threading.Lock()
+        self.whole = False
+        weakref.finalize(self, self.path.unlink, missing_ok=True)

@@ -1,0 +1,197 @@
+"""The stored layout of jobs, version 1. docs/ingest.md describes it.
+
+Files are only ever added, each in one step, so any number of servers and workers share them without locks.
+"""
+
+import json
+import re
+import secrets
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import lru_cache
+from itertools import count
+from pathlib import Path
+
+from app.http.problems import ProblemError
+from app.jobs.model import FORMAT_VERSION, End, Job, Record, Ticket
+from app.jobs.storage import DRAFTS, PARALLEL_TRANSFERS, Storage
+
+_ID = re.compile(r"[0-9a-f]{32}")
+_NUMBERED = re.compile(r"([0-9]+)(\..*)?")
+_CACHED_JOBS = 32
+_ABANDONED_SECONDS = 3600  # without a write, after which a part of no job is taken for a crash's leftover
+
+
+def new_id() -> str:
+    return secrets.token_hex(16)
+
+
+def page_name(number: int) -> str:
+    return f"{number:05}"
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Page numbers. A page is in one set at most."""
+
+    done: set[int]
+    failed: set[int]
+    running: set[int]
+    end: End | None
+
+
+class Store:
+    def __init__(self, storage: Storage) -> None:
+        self.storage = storage
+        self._parsed = lru_cache(_CACHED_JOBS)(self._parse)
+
+    def ids(self) -> list[str]:
+        """Also of jobs that are being written or deleted."""
+        return [name for name in self.storage.names("jobs") if _ID.fullmatch(name)]
+
+    def add(self, job: Job, inputs: Mapping[str, Path]) -> None:
+        """The job exists once its `job.json` does. A retry with the same ticket may get there first."""
+        keys, added = [f"jobs/{job.id}/inputs/{name}" for name in inputs], False
+        try:
+            with ThreadPoolExecutor(PARALLEL_TRANSFERS) as threads:
+                list(threads.map(self.storage.write, keys, inputs.values()))
+            added = self.storage.create(f"jobs/{job.id}/job.json", job.model_dump_json().encode())
+        finally:
+            if not added and job.ticket is None:
+                self.storage.remove_all(f"jobs/{job.id}")
+            elif not added and self.job(job.id) != job:
+                for key in keys:
+                    self.storage.remove(key)
+
+    def exists(self, job_id: str) -> bool:
+        return bool(_ID.fullmatch(job_id)) and self.storage.exists(f"jobs/{job_id}/job.json")
+
+    def job(self, job_id: str) -> Job | None:
+        try:
+            return self._parsed(job_id) if self.exists(job_id) else None
+        except FileNotFoundError:
+            return None
+
+    def _parse(self, job_id: str) -> Job:
+        data = self.storage.read(f"jobs/{job_id}/job.json")
+        if data is None:
+            raise FileNotFoundError(job_id)
+        fields = json.loads(data)
+        if fields["format"] > FORMAT_VERSION:
+            detail = f"The job is stored in format {fields['format']}, which needs a later release."
+            raise ProblemError(409, "newer_job_format", detail)
+        return Job.model_validate(fields)
+
+    def delete(self, job: Job) -> None:
+        if job.ticket:
+            self.storage.remove(f"tickets/{job.ticket}")
+        self.storage.remove(f"jobs/{job.id}/job.json")
+        self.clear_if_deleted(job.id)
+
+    def clear_if_deleted(self, job_id: str) -> None:
+        if not self.exists(job_id):
+            self.storage.remove_all(f"jobs/{job_id}")
+
+    def ticket(self, name: str) -> Ticket | None:
+        data = self.storage.read(f"tickets/{name}")
+        return Ticket.model_validate_json(data) if data else None
+
+    def claim_ticket(self, name: str, ticket: Ticket) -> Ticket:
+        """The ticket of this name: the one offered, unless another was first."""
+        self.storage.create(f"tickets/{name}", ticket.model_dump_json().encode())
+        return self.ticket(name) or ticket
+
+    def end(self, job_id: str) -> End | None:
+        data = self.storage.read(f"jobs/{job_id}/end.json")
+        return End.model_validate_json(data) if data else None
+
+    def is_open(self, job_id: str) -> bool:
+        return self.exists(job_id) and self.end(job_id) is None
+
+    def close(self, job: Job, *, cancelled: bool = False) -> None:
+        """Note the end, unless the job has one."""
+        end = End(state="cancelled" if cancelled else "done", at=datetime.now(UTC))
+        self.storage.create(f"jobs/{job.id}/end.json", end.model_dump_json().encode())
+        self.clear_if_deleted(job.id)
+
+    def progress(self, job: Job) -> Progress:
+        # Listed in the order in which a page passes through them, so that none slips between two.
+        end = self.end(job.id)
+        started, failed, done = (self._numbers(job, folder) for folder in ("started", "failed", "done"))
+        return Progress(done, failed - done, started - failed - done, end)
+
+    def unfinished(self, job: Job) -> list[int]:
+        finished = self._numbers(job, "failed") | self._numbers(job, "done")
+        return [number for number in range(1, len(job.pages) + 1) if number not in finished]
+
+    def _numbers(self, job: Job, folder: str) -> set[int]:
+        names = self.storage.names(f"jobs/{job.id}/{folder}")
+        return {int(match[1]) for name in names if (match := _NUMBERED.fullmatch(name))}
+
+    def record(self, job: Job, number: int) -> Record | None:
+        """Should two runs of a page end differently, the success counts."""
+        read = self.storage.read
+        data = read(_record_key(job, number, failed=False)) or read(_record_key(job, number, failed=True))
+        return Record.model_validate_json(data) if data else None
+
+    def records(self, job: Job, numbers: Iterable[int], progress: Progress) -> dict[int, Record]:
+        finished = [number for number in numbers if number in progress.done or number in progress.failed]
+        found = self.storage.read_many([_record_key(job, n, failed=n in progress.failed) for n in finished])
+        return {n: Record.model_validate_json(data) for n, data in zip(finished, found, strict=True) if data}
+
+    def finish(self, job: Job, number: int, record: Record, files: Mapping[str, bytes]) -> None:
+        for name, data in files.items():
+            self.storage.write(_result_key(job, number, name), data)
+        key = _record_key(job, number, failed=record.error is not None)
+        self.storage.create(key, record.model_dump_json().encode())
+
+    def result(self, job: Job, number: int, name: str) -> bytes | None:
+        """`name` must come from the page's record."""
+        return self.storage.read(_result_key(job, number, name))
+
+    def input(self, job: Job, name: str, spool: Path) -> AbstractContextManager[Path]:
+        return self.storage.on_disk(f"jobs/{job.id}/inputs/{name}", spool)
+
+    @contextmanager
+    def started(self, job: Job, number: int) -> Iterator[int]:
+        """Mark the page as running. Gives the count of earlier marks, which only killed processes leave."""
+        stem = f"jobs/{job.id}/started/{page_name(number)}"
+        earlier = next(n for n in count() if self.storage.create(f"{stem}.{n}", b""))
+        try:
+            yield earlier
+        finally:
+            self.storage.remove(f"{stem}.{earlier}")
+
+    def note_no_room(self, job: Job, number: int) -> None:
+        """The mark is empty, so it fits on a full disk."""
+        self.storage.write(f"jobs/{job.id}/no-room-{page_name(number)}", b"")
+
+    def lacks_room(self, job: Job, progress: Progress) -> bool:
+        """A page that is still running has found the disk full."""
+        marks = {f"no-room-{page_name(number)}" for number in progress.running}
+        return bool(marks and marks.intersection(self.storage.names(f"jobs/{job.id}")))
+
+    def clear_leftovers(self) -> None:
+        """Delete what crashes have left: drafts, and the files and tickets of jobs that don't exist."""
+        storage, ids = self.storage, self.ids()
+        for key in (f"jobs/{job_id}" for job_id in ids if not self.exists(job_id)):
+            if storage.idle_seconds(key) > _ABANDONED_SECONDS:
+                storage.remove_all(key)
+        keys = [f"{DRAFTS}/{name}" for name in storage.names(DRAFTS)]
+        for name in storage.names("tickets"):
+            if (ticket := self.ticket(name)) and ticket.job not in ids:
+                keys.append(f"tickets/{name}")
+        for key in keys:
+            if storage.idle_seconds(key) > _ABANDONED_SECONDS:
+                storage.remove(key)
+
+
+def _record_key(job: Job, number: int, *, failed: bool) -> str:
+    return f"jobs/{job.id}/{'failed' if failed else 'done'}/{page_name(number)}.json"
+
+
+def _result_key(job: Job, number: int, name: str) -> str:
+    return f"jobs/{job.id}/results/{page_name(number)}/{name}"
