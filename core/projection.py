@@ -21,7 +21,7 @@ LEAST_CORRELATION = 0.3  # two strips that are less alike than this share no sta
 LEAST_INK = 0.2  # of the fullest strip's; a strip with less is a margin, and its lag is chance
 LEAST_PEAK = 0.4  # of the highest row of the straight page's projection
 REACH = 0.25  # line distances; one displacement serves all staves, so each strays a little from it
-LARGEST_SHEAR = 0.2  # 11 degrees; ends that lean more belong to staves of different lengths
+LARGEST_SHEAR = 0.3  # 17 degrees; ends that lean more belong to staves of different lengths
 
 
 def displacement(sheet: Sheet) -> tuple[float, Floats]:

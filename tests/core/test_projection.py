@@ -16,7 +16,7 @@ def test_the_offsets_make_every_line_level(degrees, bend):
         assert np.percentile(np.abs(straight - np.median(straight)), 95) < 1.5
 
 
-@pytest.mark.parametrize("degrees", [-3, 0, 5])
+@pytest.mark.parametrize("degrees", [-3, 0, 5, 13])
 def test_the_shear_is_the_lean_of_the_right_ends(degrees):
     shear, _ = projection.displacement(scores.skew(scores.ruled(staves=4), degrees).sheet())
     assert shear == pytest.approx(-np.tan(np.radians(degrees)), abs=0.01)
