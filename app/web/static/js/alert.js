@@ -1,11 +1,11 @@
 // The banner in which errors appear.
 
-import { byId } from "./dom.js";
+import { byId, prose } from "./dom.js";
 
 export function showError(error) {
   byId("alert").hidden = false;
   byId("alert-title").textContent = error.title ?? "Something went wrong";
-  byId("alert-detail").textContent = error.message;
+  byId("alert-detail").replaceChildren(...prose(error.message));
   byId("alert-code").textContent = [error.status, error.code].filter(Boolean).join(" ");
 }
 

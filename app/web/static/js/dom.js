@@ -11,6 +11,11 @@ export function element(tag, properties = {}, ...children) {
   return node;
 }
 
+/** The service's sentences set literals in backticks. */
+export function prose(text) {
+  return text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? element("code", {}, part) : part));
+}
+
 export function counted(number, one, many = `${one}s`) {
   return `${number.toLocaleString("en")} ${number === 1 ? one : many}`;
 }

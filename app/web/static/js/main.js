@@ -1,7 +1,8 @@
 // Joins the views, and sends each file to the one that suits it.
 
 import { attempt, clearError } from "./alert.js";
-import { offerBook, resumeJob } from "./book/book.js";
+import { offerBook } from "./book/form.js";
+import { followAddress } from "./book/job.js";
 import { byId, showView } from "./dom.js";
 import { onFiles } from "./intake.js";
 import { currentFile, openFile } from "./page/page.js";
@@ -24,4 +25,5 @@ byId("sample").addEventListener("click", attempt(openSample));
 byId("page-tab").addEventListener("click", () => showView(currentFile() ? "page" : "start"));
 byId("book-tab").addEventListener("click", () => showView("book"));
 byId("as-book").addEventListener("click", () => offerBook([currentFile()]));
-resumeJob();
+addEventListener("hashchange", followAddress);
+followAddress();

@@ -1,7 +1,7 @@
 // The page's one Client, which asks for a key when the service wants one. The key lasts as long as the tab.
 
 import { Client } from "./client/api.js";
-import { byId } from "./dom.js";
+import { byId, prose } from "./dom.js";
 
 const STORED_KEY = "staffline-api-key";
 let answer = null; // shared by all the requests that wait for a key
@@ -14,7 +14,7 @@ export const service = new Client(new URL(".", location.href), {
 async function ask(error) {
   const [dialog, input] = [byId("key-dialog"), byId("key")];
   storage()?.removeItem(STORED_KEY);
-  byId("key-reason").textContent = error.message;
+  byId("key-reason").replaceChildren(...prose(error.message));
   dialog.returnValue = input.value = "";
   dialog.showModal();
   await new Promise((resolve) => dialog.addEventListener("close", resolve, { once: true }));

@@ -38,7 +38,9 @@ export class Client {
     files?.forEach((file) => body.append("file", file));
     for (;;) {
       const headers = this.key ? { Authorization: `Bearer ${this.key}` } : {};
-      const response = await fetch(this.url(path, query), { method, headers, body, signal }).catch(unreachable);
+      const response = await fetch(this.url(path, query), { method, headers, body, signal }).catch(
+        unreachable,
+      );
       if (response.ok) return response;
       const error = await errorOf(response);
       if (error.status === 401) {

@@ -7,7 +7,7 @@ const DEFLATED = 8;
 /** A Map from each file's name to its Blob. */
 export async function unzip(archive) {
   const files = new Map();
-  for (let offset = 0; ; ) {
+  for (let offset = 0; ;) {
     const header = new DataView(await archive.slice(offset, offset + HEADER_BYTES).arrayBuffer());
     if (header.getUint32(0, true) !== ENTRY_SIGNATURE) return files;
     const nameEnd = offset + HEADER_BYTES + header.getUint16(26, true);

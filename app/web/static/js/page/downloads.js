@@ -17,10 +17,16 @@ export function connectDownloads(current) {
   const buttons = [...byId("downloads").querySelectorAll("button")];
   for (const button of buttons) {
     const { result, format } = button.dataset;
-    button.addEventListener("click", attempt(() => download(result, { format })));
+    button.addEventListener(
+      "click",
+      attempt(() => download(result, { format })),
+    );
   }
   const include = buttons.map(({ dataset }) => dataset.format ?? dataset.result);
-  byId("download-bundle").addEventListener("click", attempt(() => download("bundle", { include })));
+  byId("download-bundle").addEventListener(
+    "click",
+    attempt(() => download("bundle", { include })),
+  );
   copyOnClick(byId("copy-curl"), byId("curl"));
 }
 

@@ -20,9 +20,10 @@ export function currentFile() {
 
 export function openFile(file, page = 1) {
   pageCount = 0;
+  const focusVisible = document.activeElement.matches(":focus-visible");
   showView("page");
   byId("file-name").textContent = byId("file-name").title = file.name;
-  byId("canvas").focus({ preventScroll: true });
+  byId("canvas").focus({ preventScroll: true, focusVisible });
   want(new Results(file, page, byId("method").value));
 }
 

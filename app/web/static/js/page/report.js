@@ -18,13 +18,17 @@ export function showReport(found, timing, choose) {
   showTiming(timing);
   // The pager says all that `more_pages` does.
   const warnings = found.warnings.filter(({ code }) => code !== "more_pages");
-  byId("warnings").replaceChildren(...warnings.map(({ message }) => element("li", {}, message)));
+  byId("warnings").replaceChildren(
+    ...warnings.map(({ message }) => element("li", { className: "warning" }, message)),
+  );
   byId("staves-section").hidden = !staves.length;
   byId("staves").replaceChildren(...staves.map((staff, index) => staffRow(staff, index, choose)));
 }
 
 export function markChosen(chosen) {
-  byId("staves").querySelectorAll("button").forEach((row, index) => (row.ariaPressed = index === chosen));
+  byId("staves")
+    .querySelectorAll("button")
+    .forEach((row, index) => (row.ariaPressed = index === chosen));
 }
 
 function pageFacts(found) {
@@ -37,9 +41,11 @@ function pageFacts(found) {
 }
 
 function showTiming(timing) {
-  const stages = STAGES.filter((stage) => timing[stage] >= 1);
+  const stages = STAGES.filter((stage) => stage in timing).map(
+    (stage) => `${stage} ${Math.round(timing[stage])}`,
+  );
   byId("time").textContent = "total" in timing ? duration(timing.total) : "";
-  byId("stages").replaceChildren(...stages.map((stage) => element("li", {}, `${stage} ${duration(timing[stage])}`)));
+  byId("stages").textContent = stages.length ? `${stages.join(" · ")} ms` : "";
 }
 
 function duration(ms) {
@@ -56,7 +62,10 @@ function staffRow(staff, index, choose) {
     element("span", { className: "gauge" }),
     element("span", { className: "confidence" }, staff.confidence.toFixed(2)),
   );
-  row.ariaLabel = `Staff ${[...row.children].map((part) => part.textContent).filter(Boolean).join(", ")}`;
+  row.ariaLabel = `Staff ${[...row.children]
+    .map((part) => part.textContent)
+    .filter(Boolean)
+    .join(", ")}`;
   row.style.setProperty("--colour", staffColour(staff, index));
   row.style.setProperty("--share", `${100 * staff.confidence}%`);
   return element("li", {}, row);

@@ -23,14 +23,13 @@ export class Camera {
   setView(width, height) {
     const [dx, dy] = [(width - this.#view.width) / 2, (height - this.#view.height) / 2];
     this.#view = { width, height };
-    if (this.#fitted) this.#place(this.#whole());
+    if (this.#fitted) this.#snapToFit();
     else this.pan(dx, dy);
   }
 
   setPage(width, height) {
     this.#page = { width, height };
-    this.#jump(this.#whole());
-    this.#fitted = true;
+    this.#snapToFit();
   }
 
   pan(dx, dy) {
@@ -53,6 +52,11 @@ export class Camera {
   /** `box` is [x, y, width, height] on the page. */
   show(box) {
     this.#fly(this.#framing(box));
+  }
+
+  #snapToFit() {
+    this.#jump(this.#whole());
+    this.#fitted = true;
   }
 
   #whole() {

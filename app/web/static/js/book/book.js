@@ -1,1 +1,0 @@
-export function offerBook(){} export function resumeJob(){}

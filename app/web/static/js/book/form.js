@@ -1,0 +1,64 @@
+// The form that starts a job.
+
+import { attempt } from "../alert.js";
+import { curlLine } from "../client/curl.js";
+import { byId, counted, showView, ticked } from "../dom.js";
+import { service } from "../service.js";
+import { copyOnClick } from "../take-away.js";
+import { followNewJob } from "./job.js";
+
+const NATURAL_ORDER = new Intl.Collator("en", { numeric: true });
+let files = [];
+
+export function offerBook(offered) {
+  files = offered.toSorted((a, b) => NATURAL_ORDER.compare(a.name, b.name));
+  byId("book-files").textContent = `${title()}, ${size()}`;
+  showView("book");
+  update();
+  byId("start-job").focus();
+}
+
+function title() {
+  const [first, ...rest] = files;
+  return rest.length ? `${first.name} and ${counted(rest.length, "more file")}` : first.name;
+}
+
+function size() {
+  const bytes = files.reduce((sum, file) => sum + file.size, 0);
+  return bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+}
+
+function query() {
+  const method = byId("book-method").value;
+  return {
+    include: ticked(byId("book-include")),
+    pages: byId("book-pages").value.replaceAll(" ", ""),
+    method: method === "auto" ? null : method,
+  };
+}
+
+function update() {
+  const complete = files.length > 0 && query().include.length > 0;
+  byId("start-job").disabled = byId("book-command").hidden = !complete;
+  byId("book-curl").textContent = curlLine(service, "v1/jobs", { query: query(), files });
+}
+
+async function start() {
+  const [button, sent] = [byId("start-job"), { files, title: title() }];
+  const label = button.textContent;
+  button.textContent = `Sending ${size()}…`;
+  try {
+    const onWait = () => (button.textContent = "Waiting for the service…");
+    const response = await service.request("v1/jobs", { query: query(), files, onWait });
+    followNewJob((await response.json()).id, sent);
+  } finally {
+    button.textContent = label;
+    update();
+  }
+}
+
+byId("book-method").append(...byId("method").cloneNode(true).children);
+byId("book-method").selectedIndex = 0;
+byId("book-form").addEventListener("input", update);
+byId("book-form").addEventListener("submit", attempt(start));
+copyOnClick(byId("copy-book-curl"), byId("book-curl"));

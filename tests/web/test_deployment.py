@@ -1,0 +1,80 @@
+"""A service with API keys, behind a proxy that puts it under a path prefix."""
+
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.server import serve
+from tests.web.browsing import button, download, pick
+
+KEY = "open-sesame"
+PREFIX = "/tools/omr"
+
+
+class Proxy(BaseHTTPRequestHandler):
+    """Strips the prefix, of which the service is told nothing."""
+
+    def do_GET(self):
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        path = self.path.removeprefix(PREFIX)
+        reply = self.server.upstream.request(self.command, path, content=body, headers=dict(self.headers))
+        self.send_response_only(reply.status_code)
+        for name, value in reply.headers.items():
+            if name != "transfer-encoding":
+                self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(reply.content)
+
+    do_POST = do_GET
+
+
+@pytest.fixture(scope="module")
+def address(browser):
+    with serve(workers=1, api_keys=KEY) as server, ThreadingHTTPServer(("127.0.0.1", 0), Proxy) as proxy:
+        proxy.upstream = server.client
+        threading.Thread(target=proxy.serve_forever).start()
+        yield f"http://127.0.0.1:{proxy.server_port}{PREFIX}/"
+        proxy.shutdown()
+
+
+def enter_key(tab, key):
+    expect(tab.locator("#key")).to_be_focused()
+    tab.keyboard.type(key)
+    tab.keyboard.press("Enter")
+
+
+def test_the_key_is_asked_for_until_it_is_right_and_then_kept(visit, address):
+    tab = visit(address, refusals=[401])
+    button(tab, "Try the sample").click()
+    enter_key(tab, "wrong")
+    expect(tab.get_by_role("dialog")).to_contain_text("The API key is not one of this service's.")
+    enter_key(tab, KEY)
+    expect(tab.locator("#headline")).to_contain_text("staves")
+    line = tab.locator("#curl").inner_text()
+    assert f"{address}v1/" in line
+    assert "Bearer $API_KEY" in line
+    assert KEY not in line
+
+    tab.reload()
+    button(tab, "Try the sample").click()
+    expect(tab.locator("#headline")).to_contain_text("staves")
+
+
+def test_giving_no_key_shows_the_refusal(visit, address):
+    tab = visit(address, refusals=[401])
+    button(tab, "Try the sample").click()
+    button(tab, "Cancel").click()
+    expect(tab.get_by_role("alert")).to_contain_text("401 missing_key")
+
+
+def test_a_job_s_results_are_fetched_with_the_key(visit, address, score):
+    tab = visit(address, refusals=[401])
+    pick(tab, {"1.png": score.png(), "2.png": score.png()})
+    button(tab, "Start the job").click()
+    enter_key(tab, KEY)
+    expect(tab.locator("#job-state")).to_have_text("done")
+    assert len(json.loads(download(tab, button(tab, "staves.json").first)[1])["staves"]) == 2
+    assert download(tab, button(tab, "Download all"))[1].startswith(b"PK")

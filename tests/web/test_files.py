@@ -1,0 +1,45 @@
+"""The static files, without a browser."""
+
+import re
+from pathlib import Path
+from typing import get_args
+
+import pytest
+
+from app import web
+from app.results import RESULTS
+from core.notices import DOUBTFUL_CONFIDENCE
+from core.options import MethodName
+
+STATIC = Path(web.__file__).parent / "static"
+PAGE = (STATIC / "index.html").read_text(encoding="utf-8")
+
+
+def test_the_policy_allows_only_the_page_s_own_files(server):
+    policy = server.client.get("/").headers["Content-Security-Policy"]
+    assert "default-src 'none'" in policy
+    assert {source for rule in policy.split(";") for source in rule.split()[1:]} == {
+        "'none'",
+        "'self'",
+        "'script'",
+    }
+
+
+def test_the_sample_is_the_project_s(server):
+    sample = Path(__file__).parents[2] / "samples" / "score.png"
+    assert server.client.get("/static/sample.png").content == sample.read_bytes()
+
+
+@pytest.mark.parametrize("name", ["missing.js", "js", "%2e%2e/__init__.py"])
+def test_only_the_listed_files_are_served(server, name):
+    assert server.client.get(f"/static/{name}").json()["code"] == "not_found"
+
+
+def test_the_page_offers_every_method_and_result():
+    assert re.findall(r'<option value="(.+?)"', PAGE) == list(get_args(MethodName))
+    offered = set(re.findall(r'data-(?:result|format)="(.+?)"', PAGE))
+    assert offered == set(RESULTS) - {"preview", "rectified-mapping"}
+
+
+def test_the_page_doubts_the_staves_that_the_service_doubts():
+    assert f"DOUBTFUL_BELOW = {DOUBTFUL_CONFIDENCE};" in (STATIC / "js/viewer/vectors.js").read_text()
