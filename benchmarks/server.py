@@ -22,14 +22,9 @@ _POLL_SECONDS = 0.05
 
 
 @dataclass
-class Server:
+class Program:
     process: subprocess.Popen[bytes]
-    folder: Path  # holds its log and its uploads
-    client: httpx.Client
-
-    @property
-    def url(self) -> str:
-        return str(self.client.base_url).rstrip("/")
+    folder: Path  # holds its log, its uploads and its jobs
 
     def workers(self) -> list[psutil.Process]:
         """Oldest first."""
@@ -42,6 +37,26 @@ class Server:
         lines = (self.folder / "log").read_text().split("\n")[:-1]
         return [json.loads(line) for line in lines if line.startswith("{")]
 
+    def wait_for_log(self, pattern: str) -> str:
+        texts = ((self.folder / "log").read_text() for _ in self._polls())
+        return next(found[0] for text in texts if (found := re.search(pattern, text)))
+
+    def _polls(self) -> Iterator[None]:
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while self.process.poll() is None and time.monotonic() < deadline:
+            yield
+            time.sleep(_POLL_SECONDS)
+        raise RuntimeError(f"The program didn't start:\n{(self.folder / 'log').read_text()[-4000:]}")
+
+
+@dataclass
+class Server(Program):
+    client: httpx.Client
+
+    @property
+    def url(self) -> str:
+        return str(self.client.base_url).rstrip("/")
+
     def metric(self, sample: str) -> float:
         """The value of one sample, named with its labels; 0 if there is none."""
         lines = self.client.get("/metrics").text.splitlines()
@@ -52,42 +67,35 @@ class Server:
             if self.client.get("/readyz").is_success:
                 return
 
-    def _polls(self) -> Iterator[None]:
-        deadline = time.monotonic() + _PATIENCE_SECONDS
-        while self.process.poll() is None and time.monotonic() < deadline:
-            yield
-            time.sleep(_POLL_SECONDS)
-        raise RuntimeError(f"The server didn't start:\n{(self.folder / 'log').read_text()[-4000:]}")
-
-    def _find_url(self) -> None:
-        for _ in self._polls():
-            if found := re.search(r"http://127\.0\.0\.1:\d+", (self.folder / "log").read_text()):
-                self.client.base_url = httpx.URL(found[0])
-                return
-
 
 @contextmanager
-def serve(module: str = "app.cli", *, ready: bool = True, **settings: object) -> Iterator[Server]:
-    """Run `python -m module serve` with these settings and no others, and stop it on leaving."""
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        Path(folder, "log").open("wb") as log,
-        httpx.Client(timeout=_PATIENCE_SECONDS, trust_env=False) as client,
-    ):
+def launch(module: str, command: str, **settings: object) -> Iterator[Program]:
+    """Run `python -m module command` with these settings and no others, and stop it on leaving."""
+    with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("wb") as log:
         environment = {name: value for name, value in os.environ.items() if not name.startswith("STAFFLINE_")}
-        for name, value in {"spool_dir": folder, "data_dir": f"{folder}/data", "port": 0, **settings}.items():
+        for name, value in {"spool_dir": folder, "data_dir": f"{folder}/data", **settings}.items():
             environment[f"STAFFLINE_{name.upper()}"] = str(value)
-        command = [sys.executable, "-m", module, "serve"]
-        process = subprocess.Popen(command, cwd=_ROOT, env=environment, stderr=log)
+        process = subprocess.Popen(
+            [sys.executable, "-m", module, command], cwd=_ROOT, env=environment, stderr=log
+        )
         try:
-            server = Server(process, Path(folder), client)
-            server._find_url()
-            if ready:
-                server.wait_until_ready()
-            yield server
+            yield Program(process, Path(folder))
         finally:
             process.terminate()
             with suppress(subprocess.TimeoutExpired):
                 process.wait(5)
             process.kill()
             process.wait()
+
+
+@contextmanager
+def serve(module: str = "app.cli", *, ready: bool = True, **settings: object) -> Iterator[Server]:
+    with (
+        launch(module, "serve", **{"port": 0, **settings}) as program,
+        httpx.Client(timeout=_PATIENCE_SECONDS, trust_env=False) as client,
+    ):
+        client.base_url = httpx.URL(program.wait_for_log(r"http://127\.0\.0\.1:\d+"))
+        server = Server(program.process, program.folder, client)
+        if ready:
+            server.wait_until_ready()
+        yield server

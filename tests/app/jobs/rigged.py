@@ -1,0 +1,60 @@
+"""The real commands, with pages that can be told to misbehave: `python -m tests.app.jobs.rigged serve`.
+
+A page is a PNG. An order may follow its end; once that is carried out, the real page function runs. Workers
+skip the warm-up, and storage is full while the file $DISK_FULL exists.
+"""
+
+import errno
+import os
+import resource
+import signal
+from pathlib import Path
+
+from app.results import process_page
+from tests.core.pool import chores
+
+_MARK = b"\nrigged: "
+
+
+def ordered(png, command, place):
+    """`hold` notes its process in `place`, and waits for `place.go`. `crash` counts its runs in `place`."""
+    return png + _MARK + f"{command} {place}".encode()
+
+
+def obey(source, order):
+    data, _, instruction = source.read_bytes().partition(_MARK)
+    command, _, place = instruction.decode().partition(" ")
+    if command == "hold":
+        Path(f"{place}.draft").write_text(str(os.getpid()))
+        Path(f"{place}.draft").replace(place)
+        chores.wait_for_file(Path(f"{place}.go"))
+    elif command == "crash" or (command == "crash-once" and not Path(place).exists()):
+        with Path(place).open("a") as runs:
+            runs.write("x")
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        signal.raise_signal(signal.SIGSEGV)
+    elif command == "fail":
+        raise ValueError("a secret of the service")
+    return process_page(data, order)
+
+
+def _unless_full(write):
+    def guarded(self, path, content, *, replace):
+        if content != b"" and Path(os.environ.get("DISK_FULL", "")).is_file():
+            raise OSError(errno.ENOSPC, "No space left on device")
+        write(self, path, content, replace=replace)
+
+    return guarded
+
+
+if __name__ == "__main__":
+    from app import cli, factory
+    from app.cli import process, worker
+    from app.jobs import pages, storage
+    from tests.app.jobs import rigged
+
+    factory.warm_up = worker.warm_up = process.warm_up = tuple
+    pages.process_page = rigged.obey
+    for kind in (storage.Folder, storage.Bucket):
+        kind._write = _unless_full(kind._write)
+    raise SystemExit(cli.main())
