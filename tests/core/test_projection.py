@@ -19,7 +19,8 @@ def test_the_offsets_make_every_line_level(degrees, bend):
 @pytest.mark.parametrize("degrees", [-3, 0, 5, 13])
 def test_the_shear_is_the_lean_of_the_right_ends(degrees):
     shear, _ = projection.displacement(scores.skew(scores.ruled(staves=4), degrees).sheet())
-    assert shear == pytest.approx(-np.tan(np.radians(degrees)), abs=0.01)
+    # Moving the columns level also moves the ends further apart, so this is a little less than the tangent.
+    assert shear == pytest.approx(-np.sin(np.radians(2 * degrees)) / 2, abs=0.01)
 
 
 @pytest.mark.parametrize("staves", [2, 5])

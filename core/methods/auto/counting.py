@@ -1,6 +1,7 @@
 """Which of the lines that run together are one staff."""
 
 from dataclasses import dataclass
+from itertools import groupby
 from statistics import fmean, median
 
 from core.methods.auto.trace import Trace
@@ -14,6 +15,9 @@ _FADED_LINE = 0.3  # of the margin that the other lines have
 _GAP_TOLERANCE = 0.15  # of the line distance, by which a gap may differ even in an evenly ruled staff
 _HAND_RULED = 0.25  # the same, in a staff that was ruled line by line
 _UNEVEN_COST = 1.5  # margin lost for each line distance beyond that
+_RULED_LINES = 10  # in step, on ruled paper
+_PRINTED_TOLERANCE = 0.06  # of the line distance
+_RULED_SHARE = 0.4  # of the chosen lines' strength; writing hides much of a rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +57,22 @@ def _judge(strengths: list[float], gaps: list[float], start: int, stop: int) -> 
     return weakest, rival
 
 
+def _is_ruled_paper(strengths: list[float], gaps: list[float], start: int, stop: int) -> bool:
+    """Whether the ladder holds more lines in exact step with the chosen ones than any staff has."""
+    typical, gap = median(strengths[start:stop]), fmean(gaps[start : stop - 1])
+    in_step = [
+        abs(between / gap - 1) <= _PRINTED_TOLERANCE and strength >= _RULED_SHARE * typical
+        for between, strength in zip(gaps, strengths[1:], strict=True)
+    ]
+    return max(sum(run) for _, run in groupby(in_step)) >= _RULED_LINES
+
+
 def count_lines(ladder: Ladder, expected: int | None = None, hinted: int | None = None) -> Count | None:
     """The run of lines that stands out most from the lines next to it.
 
     Three lines among staves of more are beams, ledger lines or a staff with a faint line, so they never win.
     """
-    # A row of beams or ledger lines can be as strong as a line, but it leaves gaps.
-    strengths = (ladder.trace.strengths * (1 - ladder.trace.absences)).tolist()
+    strengths = ladder.trace.credibilities.tolist()
     rows = ladder.trace.rows.mean(axis=1)
     gaps = (rows[1:] - rows[:-1]).clip(1).tolist()
     fewest = max(min(hinted or expected or _FEWEST_LINES, _FEWEST_LINES + 1), _FEWEST_LINES)
@@ -81,4 +94,6 @@ def count_lines(ladder: Ladder, expected: int | None = None, hinted: int | None 
     if stop - start == expected:  # the page vouches for one line that has all but faded
         _, second, *others = sorted(strengths[start:stop])
         weakest = max(weakest, rival + _FADED_LINE * (second / max(median([second, *others]), 0.05) - rival))
+    if stop - start != hinted and _is_ruled_paper(ladder.trace.strengths.tolist(), gaps, start, stop):
+        rival = 1.0
     return Count(ladder.trace.lines(start, stop), weakest, rival)

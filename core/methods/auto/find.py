@@ -8,7 +8,7 @@ from core.methods.auto.fit import fit_lines
 from core.methods.auto.grid import Grid, grids
 from core.methods.auto.search import complete, search
 from core.methods.auto.sparse import find_sparse
-from core.methods.auto.verdict import Candidate, judge, without_overlaps
+from core.methods.auto.verdict import judge, without_overlaps
 from core.model import Staff
 from core.sheet import Sheet
 
@@ -25,7 +25,7 @@ def _on_grid(sheet: Sheet, grid: Grid, found: list[Staff]) -> list[Staff]:
     if found:
         chosen = [candidate for candidate in chosen if candidate.confidence >= _SECOND_SIZE]
     traces = [candidate.trace for candidate in chosen]
-    whole = [Candidate(complete(grid, c.trace, traces), c.confidence) for c in chosen]
+    whole = [candidate.lengthened(complete(grid, candidate.trace, traces)) for candidate in chosen]
     staves = [
         Staff(fit_lines(sheet.gray, evidence, c.trace), c.trace.gap * evidence.row_height, c.confidence)
         for c in without_overlaps(whole, taken)

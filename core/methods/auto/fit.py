@@ -3,7 +3,6 @@
 import cv2
 import numpy as np
 
-from core.jit import kernel
 from core.methods.auto.evidence import Evidence
 from core.methods.auto.smoothing import smooth_rows
 from core.methods.auto.trace import Trace
@@ -16,18 +15,10 @@ _END_PLAY = 0.7  # line distances by which one line's end may differ from its st
 _END_DEPTH = 0.4  # of the line's own depth, for a pixel to be ink
 
 
-@kernel
-def _extremes(gray: Image, y: Floats, left: int, half: int, reach: int, out: Floats) -> None:
-    """The darkest level within `half` px of each y (out[0]), and the lightest within `reach` (out[1])."""
-    for line in range(y.shape[0]):
-        for i in range(y.shape[1]):
-            middle, dark, light = int(np.floor(y[line, i] + 0.5)), 255, 0
-            for row in range(max(middle - reach, 0), min(middle + reach + 1, gray.shape[0])):
-                level = int(gray[row, left + i])
-                light = max(light, level)
-                if abs(row - middle) <= half:
-                    dark = min(dark, level)
-            out[0, line, i], out[1, line, i] = dark, light
+def _darkest(gray: Image, y: Floats, left: int, half: int) -> Floats:
+    """The darkest level within `half` px of each of the rows `y` (lines, columns from `left`)."""
+    rows = np.rint(y).astype(np.intp) + np.arange(-half, half + 1)[:, None, None]
+    return gray[rows.clip(0, len(gray) - 1), left + np.arange(y.shape[1])].min(axis=0).astype(np.float32)
 
 
 def _ends(gray: Image, y: Floats, left: int, distance: float, outward: int, inside: int) -> Floats:
@@ -35,13 +26,13 @@ def _ends(gray: Image, y: Floats, left: int, distance: float, outward: int, insi
 
     The first `inside` of them lie within the trace.
     """
-    levels = np.empty((2, *y.shape), np.float32)
-    _extremes(gray, np.ascontiguousarray(y), left, max(round(distance / 12), 1), round(distance / 2), levels)
-    dark, light = levels[:, :, ::outward]
-    paper = np.sort(light[:, :inside], axis=1)[:, 3 * inside // 4, None]
-    depth = paper - cv2.blur(np.ascontiguousarray(dark), (1 + 2 * round(distance / 20), 1))
-    usual = np.sort(depth[:, :inside], axis=None)[depth[:, :inside].size // 2]
-    inked = depth > _END_DEPTH * usual
+    # Reading the spaces just as the lines are read cancels the paper's grain.
+    levels = _darkest(
+        gray, np.concatenate([y, y[:1] - distance / 2, y + distance / 2]), left, max(round(distance / 12), 1)
+    )
+    levels = cv2.blur(levels, (1 + 2 * round(distance / 20), 1))[:, ::outward]
+    depth = np.quantile(levels[len(y) :, :inside], 0.7) - levels[: len(y)]
+    inked = depth > _END_DEPTH * np.median(depth[:, :inside])
     columns = np.arange(1, y.shape[1] + 1)
     inked |= columns <= inside - _END_INSET * distance
     last = np.maximum.accumulate(np.where(inked, columns, 0), axis=1)

@@ -6,6 +6,7 @@ from core.jit import kernel
 from core.model import Floats, Image, Ints
 
 _BARRED = -(2**29)
+_FLANK = 4  # rows from a line to just outside it
 _BESIDE = 6  # rows from a line to the paper that it is compared with
 
 
@@ -68,7 +69,7 @@ def _read(line: Image, ink: Image, rows: Floats, first: int, out: Floats) -> Non
     for index in range(rows.shape[0]):
         for x in range(rows.shape[1]):
             y = int(np.floor(rows[index, x] + 0.5))
-            seen = hidden = 0.0
+            seen = hidden = crowded = 0.0
             if _BESIDE <= y < line.shape[1] - _BESIDE:
                 column = line[first + x]
                 on = max(column[y - 1], column[y], column[y + 1])
@@ -76,11 +77,14 @@ def _read(line: Image, ink: Image, rows: Floats, first: int, out: Floats) -> Non
                 below = max(column[y + _BESIDE], column[y + _BESIDE - 1])
                 seen = (float(on) - min(above, below)) / 255
                 hidden = max(ink[first + x, y] / 255 - max(seen, 0.0), 0.0)
-            out[0, index, x], out[1, index, x] = seen, hidden
+                crowded = max(ink[first + x, y - _FLANK], ink[first + x, y + _FLANK]) / 255
+            out[0, index, x], out[1, index, x], out[2, index, x] = seen, hidden, crowded
 
 
-def read(line: Image, ink: Image, rows: Floats, first: int) -> tuple[Floats, Floats]:
-    """How clearly a line is seen along each of `rows` (lines, cells), and how far ink hides it: 0 to 1."""
-    out = np.empty((2, *rows.shape))
+def read(line: Image, ink: Image, rows: Floats, first: int) -> Floats:
+    """Along each of `rows` (lines, cells), from 0 to 1 and stacked in this order: how clearly a line is seen,
+    how far ink hides it, and how much ink lies right beside it.
+    """
+    out = np.empty((3, *rows.shape))
     _read(line, ink, rows, first, out)
-    return out[0], out[1]
+    return out

@@ -39,7 +39,8 @@ def _long_peaks(grid: Grid, taken: Claims) -> list[Seed]:
 def _with_partners(evidence: Evidence, trace: Trace) -> tuple[Trace, bool]:
     """The line and those like it that run beside it; and whether they stand clear of any others."""
     wide, start = widen(evidence, trace)
-    likeness = (wide.strengths * (1 - wide.absences) / max(trace.strengths[0], 0.05)).tolist()
+    credibilities = wide.credibilities
+    likeness = (credibilities / max(credibilities[start], 0.05)).tolist()
     stop = start + 1
     while start > 0 and likeness[start - 1] >= _PARTNER:
         start -= 1

@@ -29,6 +29,7 @@ _LONGEST_BREAK = 3  # blank cells in a row that end a staff
 _PATIENCE = 5.0  # loss over a doubtful stretch that ends it
 _SHORTEST = 10  # cells
 _CANDIDATE = 0.3  # of the strength of the seed's lines, for a line beside them to be considered
+_CROWDING = 0.9  # of a cell's evidence, that ink beside the line takes away
 _BARE = 0.05  # of full evidence
 _HIDDEN_CREDIT = 0.3  # of a hidden cell, which may hold a line or only letters
 _MOST_CANDIDATES = 12  # with those of the seed, on either side
@@ -42,6 +43,7 @@ class Trace:
     rows: Floats
     seen: Floats
     hidden: Floats
+    crowded: Floats
 
     @property
     def stop(self) -> int:
@@ -60,16 +62,25 @@ class Trace:
         return self.seen.sum(axis=1) / np.maximum((1 - _HIDDEN_CREDIT * self.hidden).sum(axis=1), 1)
 
     @property
-    def absences(self) -> Floats:
-        """For each line, the share of its length that lies in stretches of bare paper."""
+    def credibilities(self) -> Floats:
+        """For each line, how well it passes for a staff line, against what else can be as strong as one.
+
+        A row of beams or ledger lines leaves stretches of bare paper. The top or foot of a row of lyrics has
+        ink beside it all along.
+        """
         bare = (self.seen + self.hidden < _BARE).astype(np.uint8)
-        return cv2.morphologyEx(bare, cv2.MORPH_OPEN, np.ones((1, _LONGEST_BREAK), np.uint8)).mean(axis=1)
+        absent = cv2.morphologyEx(bare, cv2.MORPH_OPEN, np.ones((1, _LONGEST_BREAK), np.uint8)).mean(axis=1)
+        return (self.seen * (1 - _CROWDING * self.crowded)).mean(axis=1) * (1 - absent)
+
+    @property
+    def arrays(self) -> tuple[Floats, ...]:
+        return self.rows, self.seen, self.hidden, self.crowded
 
     def cut(self, first: int, stop: int) -> "Trace":
         """The part within the cells from `first` to `stop`."""
         first = max(first, self.first)
         part = slice(first - self.first, stop - self.first)
-        return Trace(first, *(np.ascontiguousarray(a[:, part]) for a in (self.rows, self.seen, self.hidden)))
+        return Trace(first, *(np.ascontiguousarray(array[:, part]) for array in self.arrays))
 
     def seed(self) -> Seed:
         """These lines where all are clearest."""
@@ -77,7 +88,7 @@ class Trace:
         return Seed(self.first + clearest, np.rint(self.rows[:, clearest]).astype(np.int64))
 
     def lines(self, start: int, stop: int) -> "Trace":
-        return Trace(self.first, self.rows[start:stop], self.seen[start:stop], self.hidden[start:stop])
+        return Trace(self.first, *(array[start:stop] for array in self.arrays))
 
 
 def _smooth(steps: Floats) -> Floats:
@@ -104,12 +115,14 @@ def _reach(gain: Floats, start: int, step: int) -> int:
 
 def _extent(trace: Trace, cell: int, faintest: float) -> tuple[int, int]:
     """The stretch around `cell` where the lines keep the share `faintest` of their strength there."""
-    seen, hidden = np.maximum(trace.seen, 0).mean(axis=0), trace.hidden.mean(axis=0)
+    seen, hidden = np.maximum(trace.seen, 0), trace.hidden.mean(axis=0)
     cell -= trace.first
-    usual = max(seen[max(cell - 4, 0) : cell + 4].mean(), 0.2)
-    # One line that goes on, such as a slur or a rule, is not the staff, unless more speaks for it.
-    if len(trace.rows) > 2 and faintest >= _PRESENT:
-        seen = (seen * len(trace.rows) - np.maximum(trace.seen.max(axis=0), 0)) / (len(trace.rows) - 1)
+    usual = max(seen[:, max(cell - 4, 0) : cell + 4].mean(), 0.2)
+    if faintest < _PRESENT:  # letters give that much, but not with clean paper beside it
+        seen = seen * (1 - trace.crowded)
+    elif len(seen) > 2:  # one line that goes on, such as a slur or a rule, is not the staff
+        seen = np.sort(seen, axis=0)[:-1]
+    seen = seen.mean(axis=0)
     gain = np.minimum(seen / (faintest * usual) - 1, 1)
     gain = np.where(gain < 0, gain * np.maximum(1 - 2 * hidden, _HIDDEN_COST), gain)
     start, last = _reach(gain, cell, -1), _reach(gain, cell, 1)
@@ -150,5 +163,5 @@ def widen(evidence: Evidence, trace: Trace) -> tuple[Trace, int]:
             if added[-1].strengths[0] < least:
                 break
     parts = [*sides[0][::-1], trace, *sides[1]]
-    stacked = (np.concatenate([getattr(part, name) for part in parts]) for name in ("rows", "seen", "hidden"))
+    stacked = map(np.concatenate, zip(*(part.arrays for part in parts), strict=True))
     return Trace(trace.first, *stacked), len(sides[0])

@@ -27,6 +27,7 @@ _ALONE = 0.88  # for a staff unlike the page's others: grain and ornament can lo
 _SEVERAL = 3  # staves of one kind
 _KINDRED = 0.2  # a doubtful staff stands if a sure one has its line count and size
 _SAME_SIZE = 1.3  # ratio of line distances
+_SAME_END = 6  # cells
 _OVERLAP = 0.15  # of a staff's area, that a surer one may hold
 _STUB = 0.25  # of the longest staff: a shorter one at the image's side is on the facing page
 _SIDE = 0.1  # of the image's width
@@ -47,6 +48,12 @@ class Candidate:
     @property
     def weight(self) -> float:
         return float(self.trace.seen.sum())
+
+    def lengthened(self, trace: Trace) -> "Candidate":
+        """With a longer trace, and less sure the more of it had to be made out from faint signs."""
+        return Candidate(
+            trace, self.confidence * min(self.trace.rows.shape[1] / trace.rows.shape[1], 1) ** 0.5
+        )
 
 
 def _ramp(value: float, ends: tuple[float, float]) -> float:
@@ -86,6 +93,10 @@ def _alike(one: Trace, other: Trace) -> bool:
     return len(one.rows) == len(other.rows) and 1 / _SAME_SIZE < one.gap / other.gap < _SAME_SIZE
 
 
+def _aligned(one: Trace, other: Trace) -> bool:
+    return max(abs(one.first - other.first), abs(one.stop - other.stop)) <= _SAME_END
+
+
 def without_overlaps(candidates: list[Candidate], taken: Claims) -> list[Candidate]:
     """Those that the surer and longer ones leave room for. They are added to `taken`."""
     kept = []
@@ -97,11 +108,16 @@ def without_overlaps(candidates: list[Candidate], taken: Claims) -> list[Candida
 
 
 def _sure_ones(candidates: list[Candidate]) -> list[Trace]:
-    """The best candidate, those that are beyond doubt, and likely ones that resemble it or several others."""
+    """The best candidate, those beyond doubt, and likely ones that fit in with it or with several others."""
     best = candidates[0].trace
     likely = [candidate.trace for candidate in candidates if candidate.confidence >= _LIKELY]
-    backed = [t for t in likely if _alike(t, best) or sum(_alike(t, other) for other in likely) >= _SEVERAL]
-    return list({best, *backed, *(c.trace for c in candidates if c.confidence >= _ALONE)})
+
+    def fits_in(trace: Trace) -> bool:
+        kin = [other for other in likely if _alike(trace, other)]
+        in_column = any(_aligned(trace, other) for other in likely if _alike(other, best))
+        return best in kin or len(kin) >= _SEVERAL or in_column
+
+    return list({best, *filter(fits_in, likely), *(c.trace for c in candidates if c.confidence >= _ALONE)})
 
 
 def judge(evidence: Evidence, counts: list[Count], taken: Claims) -> list[Candidate]:
