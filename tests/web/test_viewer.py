@@ -91,6 +91,12 @@ def test_each_layer_comes_and_goes(tab):
         choose(tab, layer)
 
 
+def test_a_mask_is_not_hidden_under_the_lines(tab, score):
+    open_page(tab, score.png())
+    choose(tab, "Removed pixels")
+    expect(tab.get_by_role("checkbox", name="Lines")).not_to_be_checked()
+
+
 def test_the_straightened_page_is_level(tab, score):
     open_page(tab, scores.skew(score, 3).png())
     choose(tab, "Lines")

@@ -6,7 +6,7 @@ import { service } from "../service.js";
 import { connectDownloads, showCurl } from "./downloads.js";
 import { markChosen, showReport } from "./report.js";
 import { Results } from "./results.js";
-import { resultsOnStage, returnToOriginal, showOnStage, zoomTo } from "./stage.js";
+import { makeRoomFor, resultsOnStage, returnToOriginal, showOnStage, zoomTo } from "./stage.js";
 
 let wanted = null; // Results
 let shown = null; // stays on stage until `wanted` has arrived
@@ -107,8 +107,8 @@ function showBusy(message) {
 
 connectDownloads(() => wanted);
 byId("modes").addEventListener("change", refresh);
-byId("layers").addEventListener("change", () => {
-  returnToOriginal();
+byId("layers").addEventListener("change", (event) => {
+  makeRoomFor(event.target);
   refresh();
 });
 byId("method").addEventListener("change", (event) => want(wanted.withMethod(event.target.value)));

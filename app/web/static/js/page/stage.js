@@ -5,6 +5,7 @@ import { ZOOM_STEP } from "../viewer/gestures.js";
 import { Viewer } from "../viewer/viewer.js";
 
 const STAFF_MARGIN = 3; // line distances around a staff that is zoomed to
+const MASKS = ["ssp-mask", "staff-mask"];
 // For each mode: the result that is its picture, the one behind the wipe, and whether layers lie on it.
 const MODES = {
   compare: { picture: "preview", cleaned: "staff-removed", layered: true },
@@ -34,7 +35,7 @@ export function showOnStage(values, chosen) {
   viewer.show({
     picture: values.get(mode().picture) ?? values.get("preview"),
     cleaned,
-    masks: ["ssp-mask", "staff-mask"].map(visible).filter(Boolean),
+    masks: MASKS.map(visible).filter(Boolean),
     segments: visible("segments")?.segments,
     staves: visible("staves")?.staves,
     chosen,
@@ -44,6 +45,12 @@ export function showOnStage(values, chosen) {
 /** Staves and layers have the coordinates of the original, so it must be on stage to show them. */
 export function returnToOriginal() {
   if (!mode().layered) byId("modes").querySelector("[value=original]").checked = true;
+}
+
+/** Makes sure that a layer that was just switched can be seen: the lines would cover a mask's every pixel. */
+export function makeRoomFor({ value, checked }) {
+  returnToOriginal();
+  if (checked && MASKS.includes(value)) byId("layers").querySelector("[value=staves]").checked = false;
 }
 
 /** To the whole page, if there is no staff. */
