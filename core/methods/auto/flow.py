@@ -13,7 +13,7 @@ _STEP = 0.25  # rows for each cell between the slopes tried: one row at a strip'
 _STEPS = 11  # to each side of the page's skew: 19 degrees
 _LINK_PLAY = 3  # rows
 _FEW_LINKS = 0.02  # for each block: fewer correct the slope only in part
-_FAR_WEIGHT = 0.1  # of the wider neighbourhood, which decides where there are no lines near
+_FAR_WEIGHT = 0.7  # of the wider neighbourhood, which decides where beams and slurs outweigh the lines
 
 
 @kernel
@@ -56,7 +56,8 @@ def slope_field(line: Image, skew_degrees: float) -> Floats:
     best = 1 + sharpness[..., 1:-1].argmax(axis=2)[..., None]
     before, peak, after = (np.take_along_axis(sharpness, best + step, 2)[..., 0] for step in (-1, 0, 1))
     between = np.clip(0.5 * (after - before) / np.maximum(2 * peak - before - after, 1e-3), -1, 1)
-    return np.ascontiguousarray(slopes[best[..., 0]] + _STEP * between)
+    field = (slopes[best[..., 0]] + _STEP * between).astype(np.float32)
+    return cv2.medianBlur(field, 3).astype(np.float64)
 
 
 def link_peaks(field: Floats, peaks: Floats) -> tuple[Floats, Floats]:
