@@ -69,7 +69,7 @@ def _flag(name: object) -> str:
 def _options(args: argparse.Namespace) -> dict[str, Any]:
     given = {name: value for name in JobChoices.model_fields if (value := getattr(args, name)) is not None}
     try:
-        return JobChoices(**given).model_dump()
+        return JobChoices(**given).model_dump(exclude_defaults=True)
     except ValidationError as invalid:
         for error in invalid.errors():
             if error["type"] != "none_required":

@@ -18,7 +18,7 @@ from app.jobs.store import Store
 from app.results.warm_up import warm_up
 from app.settings import Settings
 from app.spool import spool_folder
-from core.pool import Pool
+from core.pool import Pool, WorkerStartError
 
 log = logging.getLogger("staffline")
 
@@ -37,7 +37,10 @@ def run(args: argparse.Namespace) -> int:
     store = Store(open_storage(settings.data_dir))
     logs.configure(settings.log_level)
     with spool_folder(settings.spool_dir) as spool, Pool(settings.workers, warm_up) as pool:
-        pool.wait_until_ready()
+        try:
+            pool.wait_until_ready()
+        except WorkerStartError as error:
+            raise SystemExit(f"staffline: {error}") from None
         runner = Runner(store, Workshop(pool, settings), spool)
         return _consume(settings.broker_url.get_secret_value(), runner, store, settings)
 

@@ -65,7 +65,7 @@ class _File:
 class Batch:
     def __init__(self, workshop: Workshop, options: Mapping[str, Any], out: Path, spool: Path) -> None:
         self._workshop = workshop
-        self._wanted = options["pages"]
+        self._wanted = options.get("pages")
         self._options = {name: value for name, value in options.items() if name != "pages"}
         self._out = out
         self._spool = spool

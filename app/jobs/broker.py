@@ -88,7 +88,7 @@ class Broker:
         def batch_end(job_id: str) -> None:
             self._redis.delete(_batch_key(job_id))
             if not store.exists(job_id):
-                log.warning("Job %s is deleted, or STAFFLINE_DATA_DIR is not the server's.", job_id[:8])
+                log.warning("Job %s is deleted, or STAFFLINE_DATA_DIR is not the server's.", job_id)
 
     @contextmanager
     def _lease(self, key: str) -> Iterator[bool]:

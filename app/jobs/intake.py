@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from itertools import islice
 from pathlib import Path
-from typing import Any
+
+from pydantic import BaseModel
 
 from app import disk
 from app.http.problems import ProblemError
@@ -41,23 +42,22 @@ class Intake:
             with self._place(new_id()):
                 pass
 
-    def submit(
-        self, uploads: list[Upload], options: dict[str, Any], owner: str | None, ticket: str | None
-    ) -> Job:
+    def submit(self, uploads: list[Upload], query: BaseModel, owner: str | None, ticket: str | None) -> Job:
         """The new job, safely stored; or the one that this ticket has made already."""
         uploads = sorted(uploads, key=lambda upload: selection.natural(upload.name))
-        offer = Ticket(job=new_id(), fingerprint=_fingerprint(uploads, options) if ticket else "")
+        options = query.model_dump()
+        offer = Ticket(job=new_id(), fingerprint=_fingerprint(uploads, query) if ticket else "")
         if ticket and (job := self._store.job(_honoured(self._store.ticket(ticket) or offer, offer))):
             return job
         with tempfile.TemporaryDirectory(dir=self._spool) as folder:
             collection = self._collect(uploads, Path(folder))
-            chosen = self._choose(collection.sources, options.get("pages"))
+            chosen = self._choose(collection.sources, options.pop("pages"))
             job = Job(
                 id=_honoured(self._store.claim_ticket(ticket, offer), offer) if ticket else offer.job,
                 created_at=datetime.now(UTC),
                 owner=owner,
                 ticket=ticket,
-                options={name: value for name, value in options.items() if name != "pages"},
+                options=options,
                 pages=[page for page, _ in chosen],
                 skipped=collection.skipped,
             )
@@ -109,8 +109,9 @@ class Intake:
                 self._arriving.remove(job_id)
 
 
-def _fingerprint(uploads: list[Upload], options: dict[str, Any]) -> str:
-    files = []
+def _fingerprint(uploads: list[Upload], query: BaseModel) -> str:
+    """Without the defaults, so that a release with a new option still knows a retry."""
+    options, files = query.model_dump(exclude_defaults=True), []
     for upload in uploads:
         with upload.path.open("rb") as file:
             files.append([upload.name, hashlib.file_digest(file, "sha256").hexdigest()])

@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import datetime
 from typing import Protocol
 
@@ -15,6 +15,7 @@ from app.jobs.store import Store
 log = logging.getLogger("staffline.jobs")
 
 _ROUND_SECONDS = 2.0
+_LONGEST_PAUSE_SECONDS = 30.0  # the pause doubles up to this while storage or broker are down
 _CLEARING_SECONDS = 3600.0  # between searches for leftovers, which read every job
 
 
@@ -57,14 +58,17 @@ class Keeper:
         self._woken.set()
 
     def _keep(self) -> None:
+        pause = _ROUND_SECONDS
         while not self._closed:
             self._woken.clear()
             try:
                 if self._ready():
                     self.make_round()
+                pause = _ROUND_SECONDS
             except Exception as error:
                 log.warning("Jobs can't be handed out for now: %r", error)
-            self._woken.wait(_ROUND_SECONDS)
+                pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
+            self._woken.wait(pause)
 
     def make_round(self) -> None:
         ids = set(self._store.ids()) - self._unreadable
@@ -75,7 +79,8 @@ class Keeper:
                 self._store.delete(job)
         loose = [job_id for job_id in ids - self._ended.keys() if not self._engine.holds(job_id)]
         for _, job_id in sorted((since, each) for each in loose if (since := self._open_since(each))):
-            self._hand_out(job_id)
+            with suppress(StorageError):
+                self._hand_out(job_id)
         if time.time() > self._next_clearing:
             self._next_clearing = time.time() + _CLEARING_SECONDS
             self._store.clear_leftovers()
@@ -84,9 +89,9 @@ class Keeper:
         """None for a job that has ended, is not yet whole, or can't be read."""
         try:
             job, end = self._store.job(job_id), self._store.end(job_id)
+        except StorageError:  # logged, and no reason to hold up the other jobs
+            return None
         except (ProblemError, ValueError, LookupError, TypeError) as error:
-            if isinstance(error, StorageError):
-                raise
             log.error("Job %s can't be read, and is left as it is: %s", job_id, error)
             self._unreadable.add(job_id)
             return None

@@ -43,11 +43,15 @@ class Runner:
             with suppress(CancelledError), self._store.started(job, number) as killed_runs:
                 record, files = self._make(job, number, killed_runs)
                 self._save(job, number, record, files)
-                fields = {"job": job.id[:8], "page": number, "code": record.error and record.error.code}
+                fields = {"job": job.id, "page": number, "code": record.error and record.error.code}
                 log.info("page", extra={"fields": fields})
         except FileNotFoundError:
             if self._store.exists(job_id):
                 raise
+        except StorageError as error:
+            if error.code == "disk_full":
+                self._store.note_no_room(job, number)
+            raise
         finally:
             self._store.clear_if_deleted(job_id)
 

@@ -119,7 +119,7 @@ class Storage(ABC):
 
     @abstractmethod
     def on_disk(self, key: str, spool: Path) -> AbstractContextManager[Path]:
-        """The file, or a copy of it in `spool`."""
+        """The file, or a copy of it in `spool`. Raises `FileNotFoundError` if there is none."""
 
     @abstractmethod
     def _write(self, path: str, content: bytes | Path, *, replace: bool) -> None: ...
@@ -138,6 +138,8 @@ class Folder(Storage):
         shutil.rmtree(self._path(key), ignore_errors=True)
 
     def on_disk(self, key: str, spool: Path) -> AbstractContextManager[Path]:
+        if not self.exists(key):
+            raise FileNotFoundError(key)
         return nullcontext(self.path / key)
 
     def _write(self, path: str, content: bytes | Path, *, replace: bool) -> None:

@@ -21,6 +21,7 @@ from app.jobs.storage import DRAFTS, PARALLEL_TRANSFERS, Storage
 
 _ID = re.compile(r"[0-9a-f]{32}")
 _NUMBERED = re.compile(r"([0-9]+)(\..*)?")
+_NO_ROOM = "no-room-"
 _CACHED_JOBS = 32
 _ABANDONED_SECONDS = 3600  # without a write, after which a part of no job is taken for a crash's leftover
 
@@ -167,12 +168,13 @@ class Store:
 
     def note_no_room(self, job: Job, number: int) -> None:
         """The mark is empty, so it fits on a full disk."""
-        self.storage.write(f"jobs/{job.id}/no-room-{page_name(number)}", b"")
+        self.storage.write(f"jobs/{job.id}/{_NO_ROOM}{page_name(number)}", b"")
 
     def lacks_room(self, job: Job, progress: Progress) -> bool:
-        """A page that is still running has found the disk full."""
-        marks = {f"no-room-{page_name(number)}" for number in progress.running}
-        return bool(marks and marks.intersection(self.storage.names(f"jobs/{job.id}")))
+        """An unfinished page has found the disk full."""
+        names = self.storage.names(f"jobs/{job.id}")
+        marked = {int(name.removeprefix(_NO_ROOM)) for name in names if name.startswith(_NO_ROOM)}
+        return bool(marked - progress.done - progress.failed)
 
     def clear_leftovers(self) -> None:
         """Delete what crashes have left: drafts, and the files and tickets of jobs that don't exist."""

@@ -66,7 +66,7 @@ async def create_job(
     with service.admission():
         await run_in_threadpool(jobs.intake.check_room, ticket)
         async with receive_files(request, settings, service.spool, settings.max_job_pages) as uploads:
-            job = await run_in_threadpool(jobs.intake.submit, uploads, query.model_dump(), owner, ticket)
+            job = await run_in_threadpool(jobs.intake.submit, uploads, query, owner, ticket)
     jobs.keeper.wake()
     response.headers["Location"] = _link(request, job)
     return await run_in_threadpool(lambda: jobs.report(job).summary())

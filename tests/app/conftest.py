@@ -4,6 +4,15 @@ from benchmarks.server import serve
 from tests import scores
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_test_reaches_the_users_own_jobs(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("data-home")))
+        for name in ("STAFFLINE_DATA_DIR", "STAFFLINE_BROKER_URL"):
+            patch.delenv(name, raising=False)
+        yield
+
+
 @pytest.fixture(scope="session")
 def server():
     """The real service, with its default limits."""

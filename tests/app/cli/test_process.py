@@ -1,0 +1,149 @@
+"""`staffline process`. The tests share one pool, which skips the warm-up."""
+
+import json
+import signal
+import subprocess
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
+import pytest
+
+from app.cli import main
+from core.pool import Pool
+from tests.app.jobs.clients import RIGGED, book, png, zipped
+from tests.app.jobs.rigged import ordered
+from tests.waiting import has_ended, pid_in
+
+ROOT = Path(__file__).parents[3]
+
+
+@pytest.fixture(scope="module")
+def pool():
+    with Pool(1) as pool:
+        yield pool
+
+
+@pytest.fixture
+def process(pool, tmp_path, monkeypatch, capsys):
+    """Runs the command in a folder of its own, and gives its status and what it printed."""
+    monkeypatch.setattr("app.cli.process.Pool", lambda size, warm_up: nullcontext(pool))
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, out="out"):
+        status = main(["process", *arguments, "--out", out])
+        return status, "".join(capsys.readouterr())
+
+    return run
+
+
+def write(files):
+    for name, data in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_bytes(data)
+
+
+def widths(out="out"):
+    found = Path(out).rglob("staves.json")
+    return {str(path.parent.relative_to(out)): json.loads(path.read_text())["width"] for path in found}
+
+
+def test_a_folder_of_every_kind_and_a_page_that_fails(process):
+    write(
+        {
+            "shelf/a.png": png(121),
+            "shelf/a.tif": book("TIFF", [122, 123]),
+            "shelf/box/b.pdf": book("PDF", [124]),
+            "shelf/c.zip": zipped({"../p10.png": png(126), "../p9.png": png(125), "mets.xml": b"<mets/>"}),
+            "shelf/cut.png": png()[:-30],
+            "shelf/notes.txt": b"words",
+        }
+    )
+    Path("shelf/gone.tif").symlink_to("nowhere")
+    Path("shelf/box/loop").symlink_to("..")
+    status, text = process("shelf", "shelf/a.png", "--format", "json", "--include", "staves,mei")
+    assert widths("out/shelf") == {
+        "a.png/00001": 121,
+        "a.tif/00001": 122,
+        "a.tif/00002": 123,
+        "box/b.pdf/00001": 124,
+        "c.zip/00001": 125,
+        "c.zip/00002": 126,
+    }
+    assert {path.name for path in Path("out/shelf/a.png/00001").iterdir()} == {
+        "page.json",
+        "staves.json",
+        "staves.mei",
+    }
+    assert status == 1
+    for words in (
+        "6 done, 0 already done, 2 failed",
+        "cut.png: damaged_file",
+        "gone.tif: unreadable_file",
+        "notes.txt",
+        "mets.xml",
+    ):
+        assert words in text
+
+
+def test_only_what_is_missing_or_changed_is_done_again(process):
+    write({"in/a.png": png(), "in/b.png": png(), "in/c.tif": book("TIFF", [121, 122, 123])})
+    assert "3 done, 0 already" in process("in", "--pages", "1")[1]
+    assert "2 done, 3 already" in process("in")[1]
+    write({"in/a.png": png(130)})
+    Path("out/in/b.png/00001/staff-removed.png").unlink()
+    status, text = process("in")
+    assert (status, "2 done, 3 already" in text, widths()["in/a.png/00001"]) == (0, True, 130)
+    assert "5 done, 0 already" in process("in", "--include", "svg")[1]
+    assert widths() == {}
+
+
+def test_inputs_of_one_name_get_distinct_outputs_also_across_runs(process):
+    write({f"{width}/page.png": png(width) for width in (121, 122, 123)})
+    process("121/page.png", "122/page.png")
+    process("123/page.png")
+    assert sorted(widths().values()) == [121, 122, 123]
+    assert "0 done, 3 already" in process("123/page.png", "122/page.png", "121/page.png")[1]
+
+
+@pytest.mark.parametrize(("path", "out"), [(".", "."), (".", "out"), ("a.png", ".")])
+def test_results_among_the_inputs_are_not_taken_for_inputs(process, path, out):
+    write({"a.png": png()})
+    assert "1 done" in process(path, out=out)[1]
+    assert "0 done, 1 already done, 0 failed" in process(path, out=out)[1]
+    assert Path("a.png").read_bytes() == png()
+
+
+def test_mistakes_are_named(process, capsys):
+    write({"a.png": png(), "texts/a.txt": b"words"})
+    assert process("nothing.png") == (2, "staffline: there is no such file or folder: nothing.png\n")
+    assert process("texts") == (2, "staffline: found no image, PDF or ZIP\n")
+    assert process("a.png", "--pages", "2")[0] == 2
+    assert process("a.png", out="a.png")[0] == 1
+    with pytest.raises(SystemExit, match="2"):
+        process("a.png", "--lines-per-staff", "0")
+    assert capsys.readouterr().err.startswith("staffline: --lines-per-staff: ")
+
+
+def test_ctrl_c_stops_the_work_and_leaves_no_half_result(tmp_path):
+    write({tmp_path / "a.png": ordered(png(), "hold", tmp_path / "pid")})
+    command = [
+        sys.executable,
+        "-m",
+        RIGGED,
+        "process",
+        tmp_path / "a.png",
+        "--out",
+        tmp_path / "out",
+        "--workers",
+        "1",
+    ]
+    # A shell starts background commands with SIGINT ignored, and children inherit that.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE) as running:
+        signal.signal(signal.SIGINT, previous)
+        pid = pid_in(tmp_path / "pid")
+        running.send_signal(signal.SIGINT)
+        assert (running.stderr.read(), running.wait()) == (b"", 130)
+    assert has_ended(pid)
+    assert [path.name for path in tmp_path.glob("out/*/*")] == ["source.json"]
