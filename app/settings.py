@@ -48,9 +48,10 @@ class Settings(BaseSettings):
     broker_url: SecretStr | None = None
     job_ttl: float = Field(default=7 * 24 * 3600, gt=0, le=100 * 365 * 24 * 3600)
     max_jobs: int = Field(default=1000, ge=1)
+    max_job_bytes: ByteSize = Field(default=ByteSize(4_000_000_000), ge=1)
     max_job_pages: int = Field(default=10_000, ge=1)
     max_zip_entries: int = Field(default=20_000, ge=1)
-    max_unpacked_bytes: ByteSize = Field(default=ByteSize(4_000_000_000), ge=1)
+    max_unpacked_bytes: ByteSize = Field(default=ByteSize(8_000_000_000), ge=1)
 
     api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(split_commas)] = []
     cors_origins: Annotated[list[str], NoDecode, BeforeValidator(split_commas)] = []

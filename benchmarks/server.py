@@ -76,7 +76,7 @@ def launch(module: str, command: str, **settings: object) -> Iterator[Program]:
         for name, value in {"spool_dir": folder, "data_dir": f"{folder}/data", **settings}.items():
             environment[f"STAFFLINE_{name.upper()}"] = str(value)
         process = subprocess.Popen(
-            [sys.executable, "-m", module, command], cwd=_ROOT, env=environment, stderr=log
+            [sys.executable, "-m", module, command], cwd=_ROOT, env=environment, stdout=log, stderr=log
         )
         try:
             yield Program(process, Path(folder))

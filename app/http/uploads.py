@@ -16,7 +16,7 @@ from starlette.requests import Request
 
 from app import disk
 from app.http.problems import ProblemError, quoted
-from app.settings import Settings
+from app.settings import PREFIX, Settings
 
 FIELD = "file"
 UNNAMED = "page"
@@ -54,26 +54,26 @@ def documented_content(media_types: Iterable[str]) -> dict[str, Any]:
 
 @asynccontextmanager
 async def receive_files(
-    request: Request, settings: Settings, folder: Path, max_files: int = 1
+    request: Request, settings: Settings, folder: Path, *, job: bool = False
 ) -> AsyncIterator[list[Upload]]:
-    """One or more files, in the order sent. On leaving, those that are still in `folder` are deleted."""
-    files = _Files(folder, max_files)
+    """One file, or for a `job` any number, in the order sent. They are deleted on leaving."""
+    files = _Files(folder, settings.max_job_pages if job else 1)
     try:
-        await _receive(request, settings, files)
+        await _receive(request, settings, files, "max_job_bytes" if job else "max_upload_bytes")
         yield files.uploads
     finally:
         files.delete()
 
 
-async def _receive(request: Request, settings: Settings, files: "_Files") -> None:
-    _check_size(int(request.headers.get("content-length", 0)), settings)
+async def _receive(request: Request, settings: Settings, files: "_Files", size_setting: str) -> None:
+    _check_size(int(request.headers.get("content-length", 0)), settings, size_setting)
     try:
         kind, parameters = parse_options_header(request.headers.get("content-type"))
         body = _Form(files, parameters.get(b"boundary")) if kind == b"multipart/form-data" else _Raw(files)
         received, chunks = 0, request.stream()
         while chunk := await _next_chunk(chunks, settings):
             received += len(chunk)
-            _check_size(received, settings)
+            _check_size(received, settings, size_setting)
             if received <= _INLINE_BYTES:
                 body.write(chunk)
             else:
@@ -100,9 +100,9 @@ async def _next_chunk(chunks: AsyncIterator[bytes], settings: Settings) -> bytes
         raise ProblemError(408, "upload_stalled", detail, {"Connection": "close"}) from None
 
 
-def _check_size(size: int, settings: Settings) -> None:
-    if size > settings.max_upload_bytes:
-        limit = f"{settings.max_upload_bytes} bytes (STAFFLINE_MAX_UPLOAD_BYTES)"
+def _check_size(size: int, settings: Settings, name: str) -> None:
+    if size > (most := getattr(settings, name)):
+        limit = f"{most} bytes ({PREFIX}{name.upper()})"
         raise ProblemError(413, "upload_too_large", f"The upload is over the limit of {limit}.")
 
 

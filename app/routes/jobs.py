@@ -65,7 +65,7 @@ async def create_job(
     ticket = ticket_name(owner, idempotency_key)
     with service.admission():
         await run_in_threadpool(jobs.intake.check_room, ticket)
-        async with receive_files(request, settings, service.spool, settings.max_job_pages) as uploads:
+        async with receive_files(request, settings, service.spool, job=True) as uploads:
             job = await run_in_threadpool(jobs.intake.submit, uploads, query, owner, ticket)
     jobs.keeper.wake()
     response.headers["Location"] = _link(request, job)

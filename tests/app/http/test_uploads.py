@@ -35,7 +35,7 @@ def form(*parts):
     return b"".join(parts) + b"--edge--\r\n"
 
 
-def received(body, folder, step=1000, max_files=1):
+def received(body, folder, step=1000, job=False):
     """The names and contents of the files of a form that arrives `step` bytes at a time."""
     chunks = [body[start : start + step] for start in range(0, len(body), step)]
 
@@ -44,7 +44,7 @@ def received(body, folder, step=1000, max_files=1):
 
     async def read():
         scope = {"type": "http", "headers": [(b"content-type", FORM["Content-Type"].encode())]}
-        async with receive_files(Request(scope, receive), Settings(), folder, max_files) as uploads:
+        async with receive_files(Request(scope, receive), Settings(), folder, job=job) as uploads:
             return [(upload.name, upload.path.read_bytes()) for upload in uploads]
 
     return asyncio.run(read())
@@ -56,7 +56,7 @@ near_boundaries = st.lists(st.sampled_from([b"\r\n", b"--", b"edg", b"\r", b"x"]
 @given(contents=st.lists(near_boundaries, min_size=1, max_size=4).filter(any), step=st.integers(1, 60))
 def test_many_files_survive_any_chunking(contents, step, tmp_path_factory):
     folder, files = tmp_path_factory.mktemp("spool"), [(f"{n}.png", data) for n, data in enumerate(contents)]
-    assert received(form(*(part(data, name=name) for name, data in files)), folder, step, 4) == files
+    assert received(form(*(part(data, name=name) for name, data in files)), folder, step, job=True) == files
     assert not list(folder.iterdir())
 
 

@@ -13,7 +13,12 @@ from benchmarks import cluster
 from benchmarks.server import Server, serve
 from tests.app.jobs.clients import RIGGED
 
-LIMITS = {"max_job_pages": 20, "max_zip_entries": 30, "max_unpacked_bytes": 1_000_000}
+LIMITS = {
+    "max_job_bytes": 500_000,
+    "max_job_pages": 20,
+    "max_zip_entries": 30,
+    "max_unpacked_bytes": 1_000_000,
+}
 KEY, OTHER_KEY = {"Authorization": "Bearer first"}, {"Authorization": "Bearer second"}
 
 

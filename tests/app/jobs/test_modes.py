@@ -194,6 +194,7 @@ def test_a_page_that_keeps_killing_workers_is_given_up(api, tmp_path):
         ({"a.png": png()}, {"pages": "1,2"}, (422, "page_not_found"), "page 2"),
         ({"a.png": png()}, {"pages": "4-1"}, (422, "invalid_option"), "pages"),
         ({"a.png": png()}, {"page": "1"}, (422, "invalid_option"), "page"),
+        ({"a.png": bytes(500_000)}, {}, (413, "upload_too_large"), "MAX_JOB_BYTES"),
         ({"a.tif": book("TIFF", [120] * 21)}, {}, (413, "too_many_pages"), "MAX_JOB_PAGES"),
         ({"a.zip": zipped({str(n): b"" for n in range(31)})}, {}, (413, "too_many_entries"), "ZIP_ENTRIES"),
         ({"a.zip": zipped({"a.png": bytes(1_000_001)})}, {}, (413, "zip_too_large"), "UNPACKED_BYTES"),

@@ -37,7 +37,8 @@ def test_natural_order():
         "v10/1.tif",
         "²",
     ]
-    assert sorted(names[::-1], key=selection.natural) == names
+    backwards = names[::-1]
+    assert sorted(backwards, key=selection.natural) == names
 
 
 @given(st.lists(st.tuples(st.integers(1, 30), st.integers(0, 9)), min_size=1), st.integers(0, 40))
