@@ -14,7 +14,9 @@ from training.pages import AROUND, log_uniform
 # What it costs to erase a pixel of a symbol, where leaving a pixel of line costs 1.
 HARM = 1.3
 FRAGILE, FRAGILE_HARM = ("whole", "half", "flat", "tie", "slur"), 3.0  # a cut changes what these are read as
-SHARED_HARM = 0.35  # for bitonal handwriting under the line: a pen stroke is thick, and can spare its edge
+# On a bitonal page, for a pixel that the line covers too. A thick stroke can spare its edge there, while a
+# bit of line left on it is a wart in full black.
+SHARED_HARM, SHARED_PEN_HARM = 0.4, 0.14
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +50,8 @@ def bitonal_scan(rng: Generator, score: scores.Score) -> Scan:
     rim = cv2.dilate(symbol.view(np.uint8), AROUND) > 0  # a rounded corner belongs to the symbol
     line = ink & ~symbol & (ruled | ~rim) & (cv2.dilate(score.line_ink, AROUND) > 40)
     weight = ink * _harm(score, symbol)
-    if not score.kinds:
-        weight[ink & symbol & ruled] = SHARED_HARM / FRAGILE_HARM
+    shared = ink & symbol & ruled & (weight < 1)
+    weight[shared] = (SHARED_HARM if score.kinds else SHARED_PEN_HARM) / FRAGILE_HARM
     return Scan(np.where(ink, 0, 255).astype(np.uint8), line.astype(np.float32), weight)
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from core.model import Floats, Image, Staff
 from core.removal.paper import Paper, darkness
 
-SAMPLES = 20_000  # pixels, about, from which a page is judged
+SAMPLES = 10_000  # pixels, about, from which a page is judged
 GRAINS = 4.0  # standard deviations: bare paper is hardly ever darker than this
 PALEST_INK = 0.12  # darkness; anything paler is a flaw of the paper
 BODY = 0.85  # the quantile of the inked pixels that lies inside noteheads, and not on edges or hairlines
-BLEMISH = 0.22  # share of the ink's darkness, up to which a spot may be copied as paper
+BLEMISH = 0.3  # share of the ink's darkness, up to which a spot may be copied as paper
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,9 @@ def measure_levels(gray: Image, paper: Paper, staves: Sequence[Staff]) -> Levels
     # The light side of the spread has no ink in it. These quantiles of a normal one are a deviation apart.
     grain = GRAINS * float(dark[int(0.4 * len(dark))] - dark[int(0.1 * len(dark))])
     inked = dark[dark > max(grain, PALEST_INK)]
-    return Levels(min(grain, 1.0), max(line, 0.0), float(inked[int(BODY * len(inked))]) if len(inked) else 1.0)
+    return Levels(
+        min(grain, 1.0), max(line, 0.0), float(inked[int(BODY * len(inked))]) if len(inked) else 1.0
+    )
 
 
 def _places(staves: Sequence[Staff]) -> Floats:

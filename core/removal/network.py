@@ -12,10 +12,11 @@ import numpy as np
 
 from core.model import Floats
 from core.removal.features import Features
-from core.removal.strips import BLOCK, ERASABLE_ROWS
+from core.removal.strips import BLOCK, CERTAIN, ERASABLE_ROWS
 
 # For each layer, how many blocks away lie the two neighbours that it looks at.
 REACHES = (1, 2, 5, 1)
+BLIND = 2  # blocks at each end of a strip that lack the neighbours to be judged by
 
 Weights = Mapping[str, Floats]
 
@@ -36,6 +37,7 @@ def line_logits(seen: Features, bitonal: bool) -> Floats:
     weights, blocks = _weights(bitonal), len(seen.ink) // BLOCK
     hue = None if seen.hue is None else seen.hue.reshape(blocks, -1)
     logits = forward(weights, seen.ink.reshape(blocks, -1), hue, seen.profile.ravel())
+    logits[:BLIND] = logits[-BLIND:] = -CERTAIN
     return logits.reshape(-1, len(ERASABLE_ROWS))
 
 

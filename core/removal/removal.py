@@ -61,8 +61,7 @@ class Removal:
         if self._sheet.bitonal:
             return pixels | (self.mask() if pixels.ndim == 2 else self.mask()[..., None])
         paper = self._paper if pixels.ndim == 2 else measure_paper(pixels, self._line_distance)
-        darkest = self._ink.levels.darkest_paper
-        return fill_with_paper(pixels, self._shares, paper, darkest, self._line_distance)
+        return fill_with_paper(pixels, self._shares, paper, self._ink.levels, self._line_distance)
 
     @cached_property
     def _line_distance(self) -> float:
