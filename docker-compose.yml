@@ -1,0 +1,46 @@
+# The service alone:             docker compose up
+# With Redis and four workers:   COMPOSE_PROFILES=cluster docker compose up --scale worker=4
+#
+# Choose the profile by that variable, not by --profile: it also tells the service to use the broker.
+
+x-staffline: &staffline
+  build: .
+  init: true
+  restart: unless-stopped
+  stop_grace_period: 160s # beyond STAFFLINE_SHUTDOWN_TIMEOUT
+  volumes:
+    - data:/data
+    - kernels:/var/cache/staffline
+
+x-broker: &broker
+  STAFFLINE_BROKER_URL: ${COMPOSE_PROFILES:+redis://redis:6379/0}
+
+services:
+  api:
+    <<: *staffline
+    environment:
+      <<: *broker
+      STAFFLINE_API_KEYS: ${STAFFLINE_API_KEYS:-}
+    ports:
+      - 127.0.0.1:8000:8000 # set STAFFLINE_API_KEYS before you publish it more widely
+
+  worker:
+    <<: *staffline
+    profiles: [cluster]
+    command: [worker]
+    environment:
+      <<: *broker
+      STAFFLINE_WORKERS: ${STAFFLINE_WORKERS:-1} # cores for each container
+    depends_on: [redis]
+    healthcheck:
+      disable: true # a worker has no port
+
+  redis:
+    image: redis:7-alpine
+    profiles: [cluster]
+    command: [redis-server, --save, ""] # what it loses is sent again from the data volume
+    restart: unless-stopped
+
+volumes:
+  data:
+  kernels:
