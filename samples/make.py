@@ -1,12 +1,16 @@
-"""Write the sample page. From the project's root: python -m samples.make"""
+"""Write the sample page and the README's picture of it. From the project's root: python -m samples.make"""
 
 from pathlib import Path
 
 import cv2
+import numpy as np
 
+from core.analysis import Analysis
+from core.model import Image
 from tests import scores
 
-HERE = Path(__file__).parent
+ROOT = Path(__file__).parent.parent
+RULE = 6  # pixels of white between the two halves of the picture
 
 
 def sample() -> scores.Score:
@@ -17,8 +21,23 @@ def sample() -> scores.Score:
     return scores.blur(scores.shadow(score, 0.14, softness=0.7), 0.4)
 
 
+def before_and_after(score: scores.Score) -> Image:
+    """The first system, above what the service makes of it."""
+    cleaned = Analysis(score.page("rgb")).staff_removed()
+    lowest, next_highest = score.staves[1].lines[-1].y.max(), score.staves[2].lines[0].y.min()
+    rows = slice(round(2 * score.lengths.line_distance), round((lowest + next_highest) / 2))
+    return np.vstack([score.rgb[rows], np.full((RULE, score.width, 3), 255, np.uint8), cleaned[rows]])
+
+
+def write(path: Path, rgb: Image) -> None:
+    path.parent.mkdir(exist_ok=True)
+    cv2.imwrite(str(path), rgb[..., ::-1], [cv2.IMWRITE_PNG_COMPRESSION, 9])
+
+
 def main() -> None:
-    cv2.imwrite(str(HERE / "score.png"), sample().rgb[..., ::-1], [cv2.IMWRITE_PNG_COMPRESSION, 9])
+    score = sample()
+    write(ROOT / "samples" / "score.png", score.rgb)
+    write(ROOT / "docs" / "images" / "before-after.png", before_and_after(score))
 
 
 if __name__ == "__main__":

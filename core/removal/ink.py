@@ -16,14 +16,16 @@ WIDEST_BLOT = 10.0  # a patch up to this wide that is as dark as ink is ink: an 
 STROKE = 0.1  # half the width of a pen stroke
 CALM = 0.025  # the blur that takes the grain off a stroke, and leaves the stroke
 SMALLEST_DOT = 0.15  # the side of a square; any less ink on its own is dirt
+SHORTEST_BARLINE = 2.8  # a mark this tall is kept even if it is faint throughout
 
 # Ink on this side of the leaf is crisp, and what shows through is not. An unsharp mask of this gain lifts
 # hairlines to the darkness of noteheads, and leaves bleed-through where it is.
 SHARPEN = 2.0
+SHARPENED_GRAIN = 1.5  # it lifts the grain too, by about this factor
 # Shares of the ink's darkness. A mark must be SURE somewhere. From there it is followed for as long as it is
-# nearly as dark as a staff line, since stems fade and blur as lines do, but never below FAINT.
-SURE, FAINT = 0.62, 0.25
-NEARLY = 0.7
+# OF_LINE as dark as a staff line, since stems fade and blur as lines do, but never below FAINT.
+SURE, FAINT = 0.62, 0.2
+OF_LINE = 0.8
 EDGE = 0.5  # a stroke ends where it has fallen to this share of its own darkness
 
 
@@ -46,7 +48,7 @@ class Ink:
     def lines_in(self, region: Image, gray: Image) -> Image:
         """The mask `region`, cut down to the ink of the lines that run through it."""
         across = np.ones((2 * round(self.line_distance / 3) + 1, 1), np.uint8)
-        palest = round(255 * FAINT * self.levels.line)
+        palest = round(255 * EDGE * self.levels.line)
 
         def cut_down(rows: slice) -> Image:
             dark: Image = self._darkness(gray, rows) & region[rows]
@@ -80,35 +82,22 @@ class Ink:
         sharp = cv2.addWeighted(calm, 1 + SHARPEN, cv2.blur(dark, (side + 2, side + 2)), -SHARPEN, 0)
         sharp = np.maximum(sharp, calm)  # or the grain inside a notehead would open as pinholes
         sure = max(SURE * levels.ink, levels.darkest_grain)
-        faint = min(max(NEARLY * levels.line, FAINT * levels.ink, levels.darkest_grain / NEARLY), sure)
+        faint = max(min(OF_LINE * levels.line, EDGE * levels.ink), FAINT * levels.ink)
+        faint = min(max(faint, SHARPENED_GRAIN * levels.darkest_grain), sure)
         edge = cv2.convertScaleAbs(cv2.dilate(calm, np.ones((side, side), np.uint8)), alpha=EDGE)
-        count, labels = _label(sharp > np.maximum(edge, int(255 * faint)))
-        kept = np.bincount(labels[sharp > int(255 * sure)], minlength=count) > _dirt_area(self.line_distance)
+        labels, statistics = label(sharp > np.maximum(edge, int(255 * faint)))
+        kept = np.bincount(labels[sharp > int(255 * sure)], minlength=len(statistics)) > dirt_area(
+            self.line_distance
+        )
+        kept |= statistics[:, cv2.CC_STAT_HEIGHT] > SHORTEST_BARLINE * self.line_distance
         kept[0] = False
         return np.where(kept, np.uint8(0), np.uint8(255))[labels]
 
 
-def _label(ink: Image) -> tuple[int, Ints]:
-    """Number the 8-connected parts of a boolean image from 1. The count includes the paper, which is 0."""
-    return cv2.connectedComponents(ink.view(np.uint8))
+def label(ink: Image) -> tuple[Ints, Ints]:
+    """The 8-connected parts of a boolean image, numbered from 1, and their statistics. The paper is 0."""
+    return cv2.connectedComponentsWithStats(ink.view(np.uint8))[1:3]
 
 
-def _dirt_area(line_distance: float) -> float:
+def dirt_area(line_distance: float) -> float:
     return (SMALLEST_DOT * line_distance) ** 2
-
-
-def with_crumbs(mask: Image, page: Image, line_distance: float) -> Image:
-    """`mask`, the lines of a bitonal `page`, and the specks that their ragged edges would leave behind."""
-
-    def sweep(rows: slice) -> Image:
-        swept, left = mask[rows].copy(), (page[rows] | mask[rows]) == 0
-        count, labels = _label(left)
-        places = np.flatnonzero(left)
-        owners = labels.ravel()[places]
-        touching = np.zeros(count, bool)
-        touching[owners[cv2.dilate(swept, np.ones((3, 3), np.uint8)).ravel()[places] > 0]] = True
-        small = np.bincount(owners, minlength=count) <= _dirt_area(line_distance)
-        swept.ravel()[places[(touching & small)[owners]]] = 255
-        return swept
-
-    return in_bands(sweep, page.shape, line_distance)

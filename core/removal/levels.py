@@ -12,6 +12,7 @@ SAMPLES = 10_000  # pixels, about, from which a page is judged
 GRAINS = 4.0  # standard deviations: bare paper is hardly ever darker than this
 PALEST_INK = 0.12  # darkness; anything paler is a flaw of the paper
 BODY = 0.85  # the quantile of the inked pixels that lies inside noteheads, and not on edges or hairlines
+PALE_STRETCH = 0.2  # the quantile at which the lines are judged: where they have faded, so have the stems
 BLEMISH = 0.3  # share of the ink's darkness, up to which a spot may be copied as paper
 
 
@@ -20,7 +21,7 @@ class Levels:
     """Darknesses, from 0 for paper to 1 for black."""
 
     darkest_grain: float
-    line: float  # 0 on a page without staves
+    line: float  # where the lines are pale; 0 on a page without staves
     ink: float
 
     @property
@@ -38,7 +39,7 @@ def measure_levels(gray: Image, paper: Paper, staves: Sequence[Staff]) -> Levels
 
     if staves:
         x, y, space = _places(staves)
-        line = float(np.median(np.max([dark_at(x, y + off) for off in (-1, 0, 1)], axis=0)))
+        line = float(np.quantile(np.max([dark_at(x, y + off) for off in (-1, 0, 1)], axis=0), PALE_STRETCH))
         dark = np.sort(dark_at(x, y + space))
     else:
         line, dark = (

@@ -9,10 +9,11 @@ import numpy as np
 from core import blist
 from core.model import Image, Staff
 from core.options import RemovalName
+from core.removal.bitonal import line_pixels
 from core.removal.centring import centred_strips
 from core.removal.features import features
 from core.removal.fill import fill_with_paper
-from core.removal.ink import Ink, with_crumbs
+from core.removal.ink import Ink
 from core.removal.levels import measure_levels
 from core.removal.network import line_logits
 from core.removal.paper import Paper, measure_paper, white_paper
@@ -41,9 +42,9 @@ class Removal:
             return np.zeros_like(self._gray)
         if self._rule == "runs":
             return self._runs.copy()
-        erased = cv2.threshold(self._shares, 127, 255, cv2.THRESH_BINARY)[1]
         if self._sheet.bitonal:
-            return with_crumbs(erased & ~self._gray, self._gray, self._line_distance)
+            return line_pixels(self._shares, self._gray, self._line_distance)
+        erased = cv2.threshold(self._shares, 127, 255, cv2.THRESH_BINARY)[1]
         return self._ink.lines_in(erased, self._gray)
 
     def symbols(self) -> Image:

@@ -1,0 +1,52 @@
+"""Turning the network's shares into whole pixels, on a page that has only black and white."""
+
+import cv2
+import numpy as np
+
+from core.jit import kernel
+from core.model import Image
+from core.removal.bands import in_bands
+from core.removal.ink import dirt_area, label
+
+# Of 255. A little under half: the network is taught caution for the sake of hairlines, which are saved here.
+LEAST_SHARE = 105
+
+
+def line_pixels(shares: Image, page: Image, line_distance: float) -> Image:
+    """A mask of the black pixels of `page` that are line."""
+
+    def decide(rows: slice) -> Image:
+        mask: Image = cv2.threshold(shares[rows], LEAST_SHARE, 255, cv2.THRESH_BINARY)[1]
+        mask &= ~page[rows]
+        _spare_crossings(mask, page[rows])
+        _add_crumbs(mask, page[rows], line_distance)
+        return mask
+
+    return in_bands(decide, page.shape, line_distance)
+
+
+@kernel
+def _spare_crossings(mask: Image, page: Image) -> None:
+    """Clear each vertical run of `mask` that has ink left at both ends: a stroke goes through there."""
+    height, width = mask.shape
+    for top in range(1, height):
+        for x in range(width):
+            if mask[top, x] and not mask[top - 1, x] and not page[top - 1, x]:
+                stop = top
+                while stop < height and mask[stop, x]:
+                    stop += 1
+                if stop < height and not page[stop, x]:
+                    for y in range(top, stop):
+                        mask[y, x] = 0
+
+
+def _add_crumbs(mask: Image, page: Image, line_distance: float) -> None:
+    """Add to `mask` the specks that the ragged edges of its lines would leave behind."""
+    left = (page | mask) == 0
+    labels, statistics = label(left)
+    places = np.flatnonzero(left)
+    owners = labels.ravel()[places]
+    crumb = np.zeros(len(statistics), bool)
+    crumb[owners[cv2.dilate(mask, np.ones((3, 3), np.uint8)).ravel()[places] > 0]] = True
+    crumb &= statistics[:, cv2.CC_STAT_AREA] <= dirt_area(line_distance)
+    mask.ravel()[places[crumb[owners]]] = 255
