@@ -11,7 +11,8 @@ RUN python -m venv --without-pip /opt/staffline \
     && pip --python /opt/staffline/bin/python install --no-cache-dir --compile -c constraints.txt ".[${EXTRAS}]"
 
 FROM python:3.11-slim
-RUN useradd --uid 10001 --no-create-home --shell /usr/sbin/nologin staffline \
+RUN groupadd --gid 10001 staffline \
+    && useradd --uid 10001 --gid 10001 --no-create-home --shell /usr/sbin/nologin staffline \
     && install -d -o staffline -g staffline /data /var/cache/staffline
 COPY --from=build /opt/staffline /opt/staffline
 ENV PATH=/opt/staffline/bin:$PATH \

@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import timedelta
+from typing import Any
 from urllib.parse import urlencode
 
 from app.jobs.model import Failure, Job, Origin, Record
@@ -13,6 +14,7 @@ from app.jobs.storage import StorageError
 from app.jobs.store import Progress, Store, page_name
 from app.results.page import zip_entry
 
+_SENT_BYTES = 1 << 20  # at a time: the server copies what a slow client has yet to take
 _NO_ROOM = Failure(
     code="disk_full", detail="The disk of STAFFLINE_DATA_DIR is full. The job goes on once there is room."
 )
@@ -78,8 +80,8 @@ class Report:
         with zipfile.ZipFile(window, "w") as archive:
             for name, data in self._files():
                 archive.writestr(zip_entry(name), data)
-                yield window.drain()
-        yield window.drain()
+                yield from window.drain()
+        yield b"".join(window.drain())  # the directory comes in many tiny pieces
 
     def _files(self) -> Iterator[tuple[str, bytes]]:
         yield "job.json", self.summary().model_dump_json(indent=2).encode()
@@ -117,20 +119,27 @@ class Report:
         )
 
 
-class _Window(io.BytesIO):
-    """The unsent end of a stream. `zipfile` can seek in it, and so puts each entry's size before its data."""
+class _Window(io.RawIOBase):
+    """The unsent end of a stream, in the pieces that were written, uncopied.
 
-    _sent = 0
+    `zipfile` goes back to replace each entry's header, and so puts the entry's size before its data.
+    """
 
-    def tell(self) -> int:
-        return self._sent + super().tell()
+    def __init__(self) -> None:
+        self._pieces: dict[int, bytes] = {}  # by position
+        self._position = 0
 
-    def seek(self, position: int, whence: int = io.SEEK_SET, /) -> int:
-        return self._sent + super().seek(position - self._sent if whence == io.SEEK_SET else position, whence)
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        self._position = self._position + offset if whence == io.SEEK_CUR else offset
+        return self._position
 
-    def drain(self) -> bytes:
-        data = self.getvalue()
-        self._sent += len(data)
-        super().seek(0)
-        self.truncate()
-        return data
+    def write(self, piece: Any, /) -> int:
+        self._pieces[self._position] = piece
+        self._position += len(piece)
+        return len(piece)
+
+    def drain(self) -> Iterator[bytes]:
+        pieces, self._pieces = self._pieces, {}
+        for piece in pieces.values():
+            for start in range(0, len(piece), _SENT_BYTES):
+                yield piece[start : start + _SENT_BYTES]

@@ -74,9 +74,12 @@ class Site:
     disk_full: Path  # while this exists
 
 
-@pytest.fixture(scope="module", params=["local", "celery", "celery-s3"])
+@pytest.fixture(scope="module", params=["local", "celery-s3"])
 def site(request, tmp_path_factory):
-    """A service with two API keys and two workers for jobs, in each mode."""
+    """A service with two API keys and two workers for jobs, in each mode.
+
+    Celery with a shared folder is left to the tests of recovery.
+    """
     folder = tmp_path_factory.mktemp("site")
     data_dir = request.getfixturevalue("new_bucket")() if "s3" in request.param else str(folder / "data")
     settings = {"data_dir": data_dir, "api_keys": "first,second", "workers": 2, **LIMITS}

@@ -1,4 +1,4 @@
-"""What a job does, alike on the service's pool and on Celery, in a folder and on S3."""
+"""What a job does, alike on the service's pool with a folder, and on Celery with S3."""
 
 import json
 from concurrent.futures import ThreadPoolExecutor

@@ -1,5 +1,6 @@
 """The store and its storage, with no server."""
 
+import random
 from contextlib import ExitStack
 from datetime import UTC, datetime
 from pathlib import Path
@@ -100,6 +101,14 @@ def test_a_buckets_file_is_fetched_once_and_few_copies_are_kept(new_bucket, tmp_
                 pass
         assert in_use.read_bytes() == b"book 0"
     assert len(list(tmp_path.iterdir())) == 8
+
+
+def test_an_input_of_several_parts_comes_back_whole(store, tmp_path):
+    data = random.Random(0).randbytes(20 << 20)
+    (tmp_path / "book").write_bytes(data)
+    store.storage.write("book", tmp_path / "book")
+    with store.storage.on_disk("book", tmp_path) as path:
+        assert path.read_bytes() == data
 
 
 def test_a_missing_bucket_is_reported(new_bucket):
