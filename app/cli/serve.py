@@ -1,8 +1,10 @@
 """`staffline serve`: the service, on Uvicorn."""
 
 import argparse
+import ctypes
 import ipaddress
 import logging
+import sys
 
 import uvicorn
 
@@ -15,6 +17,7 @@ log = logging.getLogger("staffline")
 
 # Longer than proxies and clients keep an idle connection, so that none sends on one that is being closed.
 _KEEP_ALIVE_SECONDS = 75
+_M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +31,7 @@ def run(args: argparse.Namespace) -> int:
     settings = load_settings(args)
     logs.configure(settings.log_level)
     warn_if_exposed(settings)
+    _share_one_heap()
     uvicorn.run(
         create_app(settings),
         host=settings.host,
@@ -41,6 +45,12 @@ def run(args: argparse.Namespace) -> int:
         timeout_graceful_shutdown=settings.shutdown_timeout,
     )
     return 0
+
+
+def _share_one_heap() -> None:
+    """glibc gives threads heaps of their own, and each would keep the room of the largest result it met."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_ARENA_MAX, 1)
 
 
 def warn_if_exposed(settings: Settings) -> None:
