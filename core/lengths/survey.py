@@ -6,9 +6,9 @@ four of them are evenly spaced.
 
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
+from core.halving import halve
 from core.lengths.sizes import RIVAL_SHARE, Size, lasting_support, rank_sizes
 from core.lengths.votes import around, cast_votes, columns, near
 from core.model import Floats, Image, ReferenceLengths
@@ -49,12 +49,6 @@ class Survey:
     @property
     def lengths(self) -> ReferenceLengths | None:
         return self.rulings[0].lengths if self.rulings else None
-
-
-def halve(image: Image, across: bool = True, down: bool = True) -> Image:
-    """Average pairs of columns, of rows, or both. An odd last one is dropped."""
-    height, width = image.shape[0] >> down, image.shape[1] >> across
-    return cv2.resize(image[: height << down, : width << across], (width, height))
 
 
 def _pyramid(gray: Image) -> list[Image]:

@@ -1,5 +1,6 @@
 """Places where four thin, evenly spaced lines cross a column. Each is a vote for its line distance."""
 
+import cv2
 import numpy as np
 
 from core.jit import kernel
@@ -30,13 +31,11 @@ def _ridges(probes: Floats, strength: Floats, rows: Floats) -> int:
     """Fill `strength` and `rows` with the thin dark lines that cross all three `probes`; count them."""
     left, middle, right, count = probes[0], probes[1], probes[2], 0
     for y in range(_MARGIN, len(middle) - _MARGIN):
-        depth = _depth(middle, y)
-        if depth < _FAINTEST:
-            continue
         # The fall to this row and the rise after it, once smoothed by 1-2-1 so that flat lines have a centre.
         fall = middle[y - 2] + middle[y - 1] - middle[y] - middle[y + 1]
         rise = middle[y + 2] + middle[y + 1] - middle[y] - middle[y - 1]
-        if fall < 0 or rise <= 0:
+        depth = _depth(middle, y)
+        if (depth < _FAINTEST) | (fall < 0) | (rise <= 0):  # one branch: grain makes each unpredictable
             continue
         depth = min(depth, max(_depth(left, y - 1), _depth(left, y), _depth(left, y + 1)))
         depth = min(depth, max(_depth(right, y - 1), _depth(right, y), _depth(right, y + 1)))
@@ -76,8 +75,12 @@ def _probes(image: Image) -> tuple[Floats, Floats]:
     span = 3 * _PROBE_WIDTH
     count = min(SAMPLED_COLUMNS, image.shape[1] // span)
     lefts = ((np.arange(count) + 0.5) * (image.shape[1] - span) / count).astype(np.intp)
-    pixels = image.T[lefts[:, None] + np.arange(span)].reshape(count, 3, _PROBE_WIDTH, -1)
-    sums = np.ascontiguousarray(pixels).sum(axis=2, dtype=np.uint16)
+    columns = lefts[:, None] + np.arange(span)
+    # Either way the pixels are gathered along the rows of memory.
+    pixels = (
+        cv2.transpose(image.take(columns.ravel(), axis=1)) if image.flags.c_contiguous else image.T[columns]
+    )
+    sums = pixels.reshape(count, 3, _PROBE_WIDTH, -1).sum(axis=2, dtype=np.uint16)
     # Repeating the paper just inside each edge lets a line on the edge of a tight crop be seen.
     inner = slice(_MARGIN, 2 * _MARGIN)
     sums = np.concatenate([sums[..., inner], sums, sums[..., ::-1][..., inner]], axis=2)

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from core.lengths.survey import Ruling, halve
+from core.halving import halve
+from core.lengths.survey import Ruling
 from core.model import Floats, Image
 
 SPACE = 16  # rows of the grid in one line distance

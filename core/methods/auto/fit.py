@@ -21,6 +21,11 @@ def _darkest(gray: Image, y: Floats, left: int, half: int) -> Floats:
     return gray[rows.clip(0, len(gray) - 1), left + np.arange(y.shape[1])].min(axis=0).astype(np.float32)
 
 
+def _ranked(values: Floats, share: float) -> float:
+    """A quantile, several times faster than NumPy's on so few values."""
+    return np.sort(values, axis=None)[int(share * values.size)]
+
+
 def _ends(gray: Image, y: Floats, left: int, distance: float, outward: int, inside: int) -> Floats:
     """How many columns of `y` (lines, columns from `left`) each line covers, going `outward` (1 or -1).
 
@@ -31,8 +36,8 @@ def _ends(gray: Image, y: Floats, left: int, distance: float, outward: int, insi
         gray, np.concatenate([y, y[:1] - distance / 2, y + distance / 2]), left, max(round(distance / 12), 1)
     )
     levels = cv2.blur(levels, (1 + 2 * round(distance / 20), 1))[:, ::outward]
-    depth = np.quantile(levels[len(y) :, :inside], 0.7) - levels[: len(y)]
-    inked = depth > _END_DEPTH * np.median(depth[:, :inside])
+    depth = _ranked(levels[len(y) :, :inside], 0.7) - levels[: len(y)]
+    inked = depth > _END_DEPTH * _ranked(depth[:, :inside], 0.5)
     columns = np.arange(1, y.shape[1] + 1)
     inked |= columns <= inside - _END_INSET * distance
     last = np.maximum.accumulate(np.where(inked, columns, 0), axis=1)

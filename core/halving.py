@@ -1,0 +1,27 @@
+"""Halving a gray image, the cheapest way to a coarser scale that loses no thin line."""
+
+import cv2
+import numpy as np
+
+from core.jit import kernel
+from core.model import Image
+
+
+@kernel
+def _halve_across(image: Image, out: Image) -> None:
+    for y in range(out.shape[0]):
+        source, target = image[y], out[y]
+        for x in range(len(target)):
+            target[x] = (np.uint16(source[2 * x]) + np.uint16(source[2 * x + 1]) + np.uint16(1)) >> np.uint16(
+                1
+            )
+
+
+def halve(image: Image, across: bool = True, down: bool = True) -> Image:
+    """Average pairs of columns, of rows, or both. An odd last one is dropped."""
+    height, width = image.shape[0] >> down, image.shape[1] >> across
+    if across and not down:  # OpenCV has no fast path for this
+        out = np.empty((height, width), np.uint8)
+        _halve_across(np.ascontiguousarray(image), out)
+        return out
+    return cv2.resize(image[: height << down, : width << across], (width, height))
