@@ -9,4 +9,6 @@ class MissingExtraError(Exception):
 
 def require(extra: str, feature: str, *modules: str) -> None:
     if not all(find_spec(module) for module in modules):
-        raise MissingExtraError(f"{feature} needs the extra `{extra}`: pip install 'staffline[{extra}]'")
+        raise MissingExtraError(
+            f"{feature} needs the extra `{extra}`. In a checkout: pip install '.[{extra}]'"
+        )

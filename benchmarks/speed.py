@@ -1,4 +1,4 @@
-"""Speed, memory and start-up time of a real server, on generated pages: `python -m benchmarks.speed`. Linux only."""
+"""Speed, memory and start-up time of a real server, on generated pages. Linux only."""
 
 import os
 import re

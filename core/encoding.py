@@ -8,6 +8,7 @@ import numpy as np
 from isal import isal_zlib
 from zlib_ng import zlib_ng
 
+from core.huffman import HuffmanDeflater
 from core.model import Image
 
 PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
@@ -16,6 +17,8 @@ METRES_PER_INCH = 0.0254
 _BAND_BYTES = 1 << 18  # of pixels; a band and its filtered copy stay in the processor's cache
 _ISAL_LEVEL = 1  # level 0 has fixed Huffman tables, which suit photographs badly
 _FLAT_RATIO = 12  # an image that ISA-L shrinks more than this is mostly long runs, which it codes wastefully
+_SAMPLE_BYTES = 1 << 17  # about; from rows spread over the image
+_GRAIN_SLACK = 1.05  # Huffman codes alone are taken if they make the sample at most this much larger
 _GRAY, _RGB = 0, 2  # PNG's colour types
 _NONE, _SUB = 0, 1  # PNG's row filters
 
@@ -45,13 +48,18 @@ def _chunk(kind: bytes, body: bytes) -> list[bytes]:
 
 
 def _deflate(image: Image, one_bit: bool) -> list[bytes]:
-    """The pieces of the zlib stream: by ISA-L for scans and photographs, as runs for masks and clean prints.
+    """The pieces of the zlib stream: by Huffman codes alone for grainy scans, as runs for masks and clean
+    prints, and by ISA-L for all between.
 
     On a flat image the attempt with ISA-L costs next to nothing, so it serves as the test.
     """
     runs = zlib_ng.compressobj(strategy=zlib_ng.Z_RLE)
     if one_bit:
         return _stream(runs, image, _packed)
+    sample = _differenced(image[:: max(1, image.size // _SAMPLE_BYTES)])
+    codes = HuffmanDeflater(sample)
+    if codes.sample_size <= _GRAIN_SLACK * len(isal_zlib.compress(sample.data, _ISAL_LEVEL)):
+        return _stream(codes, image, _differenced)
     pieces = _stream(isal_zlib.compressobj(_ISAL_LEVEL), image, _differenced)
     if _size(pieces) * _FLAT_RATIO > image.size:
         return pieces

@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from benchmarks.server import serve
+
 # Numba's cache key ignores bounds checking, so checked kernels need a folder of their own.
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parent.parent / ".cache" / "numba-checked")
@@ -14,6 +16,29 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_test_reaches_the_users_own_jobs(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("data-home")))
+        for name in ("STAFFLINE_DATA_DIR", "STAFFLINE_BROKER_URL"):
+            patch.delenv(name, raising=False)
+        yield
+
+
+@pytest.fixture(scope="session")
+def server():
+    """The real service, with its default limits."""
+    with serve(workers=1) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def score():
+    from tests import scores  # it imports Numba
+
+    return scores.blur(scores.ruled(line_distance=12, staves=2, width=420), 0.5)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import os
 import sys
 from collections.abc import Sequence
 
@@ -16,6 +17,7 @@ COMMANDS = {
 }
 USAGE_ERROR = 2  # argparse's exit status
 _INTERRUPTED = 130  # the shell's status for Ctrl-C
+_PIPE_CLOSED = 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -36,5 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return args.run(args)
     except KeyboardInterrupt:
         return _INTERRUPTED
+    except BrokenPipeError:  # as in `staffline evaluate | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it once more
+        return _PIPE_CLOSED
     except MissingExtraError as error:
         parser.exit(USAGE_ERROR, f"staffline: {error}\n")

@@ -6,6 +6,7 @@ from http import HTTPMethod
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
+from starlette.responses import RedirectResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.http.problems import CLIENT_LEFT, reply_with_problem
@@ -76,6 +77,11 @@ class UnderRootPath:
     app: ASGIApp
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and not f"{scope['path']}/".startswith(f"{scope['root_path']}/"):
-            scope["path"] = scope["root_path"] + scope["path"]
-        await self.app(scope, receive, send)
+        app = self.app
+        if scope["type"] == "http":
+            root = scope["root_path"]
+            if scope["path"] == root:  # the web page's relative addresses need the closing slash
+                app = RedirectResponse(f"{root}/")
+            elif not scope["path"].startswith(f"{root}/"):
+                scope["path"] = root + scope["path"]
+        await app(scope, receive, send)

@@ -56,14 +56,15 @@ def exercises() -> Iterator[tuple[bytes, Order]]:
 
 
 def _tiny_pages() -> tuple[bytes, bytes, bytes]:
-    """Two slightly sloping staves with notes."""
+    """Two slightly sloping staves with notes and a lone rule, on grainy paper."""
     import cv2
     import numpy as np
 
     from core.encoding import encode_png
 
     step, ink, paper = _LINE_DISTANCE, 30, 235
-    gray = np.full((18 * step, 32 * step), paper, np.uint8)
+    gray = np.random.default_rng(0).normal(paper, 2, (19 * step, 32 * step)).astype(np.uint8)
+    gray[18 * step, step:-step] = ink
     for top in (3 * step, 11 * step):
         for y in range(top, top + 5 * step, step):
             cv2.line(gray, (step, y), (31 * step, y + 3), ink, 1, cv2.LINE_AA)

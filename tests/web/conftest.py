@@ -2,8 +2,6 @@ import re
 
 import pytest
 
-from benchmarks.server import serve
-from tests import scores
 from tests.web import browsing
 
 
@@ -14,17 +12,6 @@ def browser():
         pytest.skip("the web page's tests need `chromium` on the PATH")
     with browsing.chromium() as browser:
         yield browser
-
-
-@pytest.fixture(scope="package")
-def server():
-    with serve(workers=1) as server:
-        yield server
-
-
-@pytest.fixture(scope="package")
-def score():
-    return scores.blur(scores.ruled(line_distance=12, staves=2, width=420), 0.5)
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ def test_a_missing_extra_is_named(command, absent, extra, monkeypatch, capsys):
         monkeypatch.setenv("STAFFLINE_DATA_DIR", "s3://bucket")
     with pytest.raises(SystemExit, match="2"):
         main([command])
-    assert f"pip install 'staffline[{extra}]'" in capsys.readouterr().err
+    assert f"pip install '.[{extra}]'" in capsys.readouterr().err
 
 
 def test_a_worker_needs_a_broker(capsys):

@@ -80,6 +80,7 @@ def test_docs_are_served_from_here_whether_or_not_a_proxy_cuts_the_prefix(server
         assert server.client.get(urljoin(f"{prefix}/docs", link)).status_code == 200
     assert "default-src 'self'" in page.headers["content-security-policy"]
     assert server.client.get(f"{prefix}/openapi.json").json()["servers"] == [{"url": "/omr"}]
+    assert server.client.get("/omr").headers["location"] == "/omr/"
 
 
 def test_unknown_paths_and_methods_are_problems(server):
