@@ -65,6 +65,13 @@ class Settings(BaseSettings):
             raise ValueError("give a folder, or s3://bucket/prefix")
         return str(location)
 
+    @field_validator("spool_dir")
+    @classmethod
+    def _no_file(cls, folder: Path | None) -> Path | None:
+        if folder and folder.exists() and not folder.is_dir():
+            raise ValueError("give a folder, not a file")
+        return folder
+
     @field_validator("broker_url")
     @classmethod
     def _redis(cls, url: SecretStr | None) -> SecretStr | None:

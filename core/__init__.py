@@ -2,7 +2,7 @@
 
     from core import Analysis, read_page
 
-    analysis = Analysis(read_page(Path("score.png")))
+    analysis = Analysis(read_page("score.png"))
     analysis.polylines, analysis.staff_removed()
 
 The names in `__all__` are the public interface; the modules behind them may change.
@@ -18,12 +18,17 @@ from core.version import __version__
 if TYPE_CHECKING:
     from core.analysis import Analysis
     from core.model import Page
-    from core.reading import read_page
+    from core.reading import count_pages, read_page
 
-__all__ = ["Analysis", "Options", "Page", "PageError", "__version__", "read_page"]
+__all__ = ["Analysis", "Options", "Page", "PageError", "__version__", "count_pages", "read_page"]
 
 # Imported on first use, so that a process that only hands out work never loads OpenCV or Numba.
-_HOMES = {"Analysis": "core.analysis", "Page": "core.model", "read_page": "core.reading"}
+_HOMES = {
+    "Analysis": "core.analysis",
+    "Page": "core.model",
+    "count_pages": "core.reading",
+    "read_page": "core.reading",
+}
 
 
 def __getattr__(name: str) -> Any:

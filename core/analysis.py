@@ -43,13 +43,14 @@ class Analysis:
     def lengths(self) -> ReferenceLengths | None:
         estimator = self.options.estimator or METHODS[self.options.method].estimator
         if estimator == "auto" or self.options.line_distance:
-            return self.survey.lengths
+            return None if self.survey.guessed else self.survey.lengths
         return ESTIMATORS[estimator](placement.level_frame(self.gray, self.survey).to_upright(self.gray))
 
     @cached_property
     def sheet(self) -> Sheet:
         upright = self.frame.to_upright(self.gray)
-        return Sheet(upright, self.lengths, self.page.bitonal, self.options.lines_per_staff, self.survey)
+        lengths = self.survey.lengths if self.survey.guessed else self.lengths
+        return Sheet(upright, lengths, self.page.bitonal, self.options.lines_per_staff, self.survey)
 
     @cached_property
     def staves(self) -> list[Staff]:

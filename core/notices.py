@@ -10,10 +10,15 @@ DOUBTFUL_CONFIDENCE = 0.6
 def collect(survey: Survey | None, staves: list[Staff] | None) -> list[Notice]:
     """Either argument is None if that stage was not needed."""
     notices = []
+    if survey and survey.guessed:
+        message = "No lines about `line_distance` apart could be measured. Try without the hint."
+        notices.append(Notice("unconfirmed_hint", message))
     if staves:
         distances = [staff.line_distance for staff in staves]
     else:
-        distances = [survey.lengths.line_distance] if staves is None and survey and survey.lengths else []
+        # Lines that were measured but gave no staves may have been too close for the search.
+        measured = survey.lengths if survey and (staves is None or survey.ruled) else None
+        distances = [measured.line_distance] if measured else []
     if distances and min(distances) < COARSE_DISTANCE:
         message = (
             f"The staff lines are only {min(distances):.1f} px apart. Below {COARSE_DISTANCE:g} px they blur "

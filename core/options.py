@@ -1,7 +1,7 @@
 """What a caller may choose about the work on one page."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, fields
+from typing import Literal, get_args, get_origin
 
 MethodName = Literal["auto", "gray-local", "gray-global", "binary-ssp", "binary", "strip", "projection"]
 Estimator = Literal["auto", "paper", "conventional"]
@@ -38,3 +38,16 @@ class Options:
     crop_line_distance: float | None = None
     filter: FilterName = "unsharp-gaussian"
     draw: Drawing = "lines"
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value, allowed = getattr(self, field.name), choices(field.type)
+            if allowed and value not in allowed and value != field.default:
+                raise ValueError(f"{field.name} can't be {value!r}; choose from {', '.join(allowed)}")
+
+
+def choices(annotation: object) -> tuple[str, ...]:
+    """The words that an option of this type may be; none if it is a number."""
+    if get_origin(annotation) is Literal:
+        return get_args(annotation)
+    return tuple(word for part in get_args(annotation) for word in choices(part))

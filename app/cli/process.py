@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic.fields import FieldInfo
 from tqdm import tqdm
 
 from app.cli import USAGE_ERROR
@@ -22,6 +23,7 @@ from app.jobs.schemas import JobChoices
 from app.results import RESULTS
 from app.results.warm_up import warm_up
 from app.spool import spool_folder
+from core.options import choices
 from core.pool import Pool, WorkerStartError
 
 _FAILED = 1
@@ -38,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_workers_argument(parser)
     options = parser.add_argument_group("options of the HTTP API")
     for name, field in JobChoices.model_fields.items():
-        options.add_argument(_flag(name), metavar="X", help=_HELP.get(name, field.description))
+        options.add_argument(_flag(name), metavar="VALUE", help=_HELP.get(name) or _help(field))
     parser.epilog = "Run it again to do what is missing. It exits with 1 if a page has failed."
 
 
@@ -60,6 +62,12 @@ def run(args: argparse.Namespace) -> int:
     except (OSError, WorkerStartError) as error:
         complain(str(error))
         return _FAILED
+
+
+def _help(field: FieldInfo) -> str:
+    words = f" One of: {', '.join(allowed)}." if (allowed := choices(field.annotation)) else ""
+    default = "" if field.default is None else f" Default: {field.default}."
+    return f"{field.description}{words}{default}"
 
 
 def _flag(name: object) -> str:
@@ -92,7 +100,7 @@ def _follow(events: Iterable[Opened | Ended], files: int, skipped: list[str], ou
                 bar.write(f"{printable(event.name)}: {event.error.code}: {event.error.detail}", sys.stderr)
     if skipped:
         more = f", and {len(skipped) - _LISTED} more" if len(skipped) > _LISTED else ""
-        print(f"Skipped, as no pages: {', '.join(map(printable, skipped[:_LISTED]))}{more}")
+        print(f"Skipped, being no image or PDF: {', '.join(map(printable, skipped[:_LISTED]))}{more}")
     if not counts:
         complain("no file has any of the pages that were asked for")
         return USAGE_ERROR

@@ -101,7 +101,7 @@ def _complaint(error: Mapping[str, Any]) -> str:
     name = quoted(error["loc"][:2][-1])
     if error["type"] == "extra_forbidden":
         return f"This route has no option {name}."
-    return f"Option {name} can't be {quoted(error['input'])}: {error['msg']}."
+    return f"Option {name} can't be {quoted(error['input'])}: {error['msg'].removeprefix('Value error, ')}."
 
 
 async def reply_with_problem(request: Request, error: Exception) -> JSONResponse:

@@ -4,7 +4,9 @@ import io
 import uuid
 import zipfile
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -28,6 +30,7 @@ _BOUNDED_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # Python unpacks 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OverflowError)
 _DIRECTORY_BYTES = 1024  # for each entry allowed: several times what a long name needs
 _CHUNK_BYTES = 1 << 20
+_UNPACKING_THREADS = 4  # no page starts until all are unpacked
 
 
 @dataclass
@@ -84,9 +87,17 @@ class Collection:
                 return
             self._count(archive.infolist())
             entries = [(entry.filename.replace("\\", "/"), entry) for entry in archive.infolist()]
-            for entry_name, entry in sorted(entries, key=lambda pair: natural(pair[0])):
-                if not entry_name.endswith("/"):
-                    self._add_entry(archive, entry, Source(printable(entry_name), None, name))
+            files = sorted(
+                (pair for pair in entries if pair[0][-1:] != "/"), key=lambda pair: natural(pair[0])
+            )
+            sources = [Source(printable(entry_name), None, name) for entry_name, _ in files]
+            with ThreadPoolExecutor(_UNPACKING_THREADS) as threads:
+                reasons = threads.map(partial(self._take, archive), (entry for _, entry in files), sources)
+                for source, reason in zip(sources, reasons, strict=True):
+                    if reason:
+                        self.skipped.append(Skipped(source=source.name, archive=name, reason=reason))
+                    else:
+                        self.sources.append(source)
 
     def _count(self, entries: list[zipfile.ZipInfo]) -> None:
         """No entry is unpacked beyond the size that it declares."""
@@ -98,19 +109,17 @@ class Collection:
             limit = f"{self.settings.max_unpacked_bytes} (STAFFLINE_MAX_UNPACKED_BYTES)"
             raise TooLargeError("zip_too_large", f"The ZIP holds {self._bytes} bytes; the limit is {limit}.")
 
-    def _add_entry(self, archive: zipfile.ZipFile, entry: zipfile.ZipInfo, source: Source) -> None:
-        reason: SkipReason | None = "system_file" if is_system_file(source.name) else None
+    def _take(self, archive: zipfile.ZipFile, entry: zipfile.ZipInfo, source: Source) -> SkipReason | None:
+        """Give the source its path or its error, or else return the reason for skipping it."""
+        if is_system_file(source.name):
+            return "system_file"
         try:
-            reason = reason or self._unpack(archive, entry, source)
+            return self._unpack(archive, entry, source)
         except (PageError, *_DAMAGE) as error:
             source.error = error if isinstance(error, PageError) else _damaged("ZIP entry")
-        if reason:
-            self.skipped.append(Skipped(source=source.name, archive=source.archive or "", reason=reason))
-        else:
-            self.sources.append(source)
+        return None
 
     def _unpack(self, archive: zipfile.ZipFile, entry: zipfile.ZipInfo, source: Source) -> SkipReason | None:
-        """Give the source its path, or else return the reason for skipping it."""
         with _open(archive, entry) as packed:
             head = packed.read(HEAD_BYTES)
             if not is_page_file(source.name, head):

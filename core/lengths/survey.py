@@ -44,6 +44,7 @@ class Survey:
     skew_degrees: float = 0.0
     sideways: bool = False
     negative: bool = False
+    guessed: bool = False  # the ruling is the caller's hint, which nothing on the page bore out
     ruled: bool = False  # there surely are evenly spaced lines, whether of staves or not
 
     @property
@@ -97,7 +98,7 @@ def _survey(gray: Image, sizes: list[Size], sideways: bool) -> Survey:
     rivals = [size for size in sizes if size.support >= RIVAL_SHARE * best.support]
     rulings = tuple(_ruling(gray, size.votes, size.distance, negative) for size in rivals)
     skew = float(np.degrees(np.arctan(best.slope))) * (-1 if sideways else 1)  # transposing mirrors the page
-    return Survey(rulings, skew, sideways, negative, best.support > _RULED_SUPPORT)
+    return Survey(rulings, skew, sideways, negative, ruled=best.support > _RULED_SUPPORT)
 
 
 def survey_page(gray: Image, line_distance: float | None = None) -> list[Survey]:
@@ -114,7 +115,7 @@ def survey_page(gray: Image, line_distance: float | None = None) -> list[Survey]
         upright_lead = _UPRIGHT_ODDS * max(lasting_support(pyramid, across), _FAINT_SUPPORT) / rival
     surveys = []
     if upright_lead > 1 / _CLEAR_LEAD:
-        unruled = Survey((Ruling.typical(line_distance),) if line_distance else ())
+        unruled = Survey((Ruling.typical(line_distance),), guessed=True) if line_distance else Survey()
         surveys.append(_survey(gray, across, False) if across else unruled)
     if upright_lead < _CLEAR_LEAD:
         surveys.append(_survey(gray.T, down, True))

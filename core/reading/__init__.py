@@ -38,14 +38,18 @@ for _library in ("imagecodecs", "tifffile"):
 
 
 def read_page(
-    source: bytes | Path, page: int = 1, *, dpi: float = DEFAULT_DPI, max_pixels: int = DEFAULT_MAX_PIXELS
+    source: bytes | Path | str,
+    page: int = 1,
+    *,
+    dpi: float = DEFAULT_DPI,
+    max_pixels: int = DEFAULT_MAX_PIXELS,
 ) -> Page:
     """Page `page`, counted from 1, as a viewer shows it. A PDF page that is not one scan is drawn at `dpi`.
 
     Raises a `PageError` for every fault of the file's content, and before decoding if the page has more than
     `max_pixels`.
     """
-    request = Request(source, page, dpi, max_pixels)
+    request = Request(_located(source), page, dpi, max_pixels)
     name = _format(request)
     if name not in _COUNTERS:
         request.check_count(1)
@@ -56,9 +60,9 @@ def read_page(
     return replace(result, number=page, notices=(more,) if result.count > 1 else ())
 
 
-def count_pages(source: bytes | Path) -> int:
+def count_pages(source: bytes | Path | str) -> int:
     """The number of pages, from the file's directory alone. Raises a `PageError` if that is unreadable."""
-    request = Request(source)
+    request = Request(_located(source))
     name = _format(request)
     if name not in _COUNTERS:
         return 1
@@ -76,6 +80,10 @@ def warm_up() -> None:
     for reader in _READERS.values():
         _load(*reader)
     read_page(encode_png(np.zeros((2, 2), np.uint8)))
+
+
+def _located(source: bytes | Path | str) -> bytes | Path:
+    return Path(source) if isinstance(source, str) else source
 
 
 def _load(module: str, function: str) -> Callable[[Request], Any]:

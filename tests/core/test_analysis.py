@@ -49,3 +49,21 @@ def test_grain_misleads_the_papers_estimator_but_not_the_default():
     page = scores.noise(scores.fade(scores.tint(scores.ruled(line_distance=22, staves=3)), 0.2), 8).page()
     assert core.Analysis(page).lengths.line_distance == pytest.approx(22, abs=0.2)
     assert core.Analysis(page, core.Options(estimator="paper")).lengths.line_distance < 8
+
+
+def test_a_hint_that_fits_nothing_is_not_reported_as_a_measurement(score):
+    analysis = core.Analysis(score.page(), core.Options(line_distance=40))
+    assert analysis.lengths is None
+    assert [notice.code for notice in analysis.notices] == ["unconfirmed_hint"]
+
+
+def test_a_path_may_be_text(score, tmp_path):
+    (tmp_path / "page").write_bytes(score.png())
+    assert core.count_pages(str(tmp_path / "page")) == 1
+    assert core.read_page(str(tmp_path / "page")).width == score.width
+
+
+@pytest.mark.parametrize("option", ["method", "output"])
+def test_an_unknown_choice_is_refused_at_once(option):
+    with pytest.raises(ValueError, match=f"{option} can't be 'x'; choose from .*gray"):
+        core.Options(**{option: "x"})

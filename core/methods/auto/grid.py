@@ -9,7 +9,9 @@ from core.methods.auto.flow import corrected, slope_field
 from core.methods.auto.seeds import find_peaks
 from core.model import Floats, Image
 
-_MOST_SAMPLES = 30_000_000  # or the page's pixels, if more: fine stripes must not blow a large page up
+# Close lines enlarge the page, five times at 5 px. This bounds the memory that fine stripes can claim.
+_MOST_SAMPLES = 130_000_000
+_MOST_SAMPLES_PER_PIXEL = 1.5  # on a page so large that this is more
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +23,9 @@ class Grid:
 
 def grids(gray: Image, rulings: Iterable[Ruling], skew_degrees: float) -> Iterator[Grid]:
     """One for each ruling, made when it is asked for."""
+    most = max(_MOST_SAMPLES, _MOST_SAMPLES_PER_PIXEL * gray.size)
     for ruling in rulings:
-        if sample_count(gray, ruling.lengths.line_distance) <= max(_MOST_SAMPLES, gray.size):
+        if sample_count(gray, ruling.lengths.line_distance) <= most:
             evidence = gather(gray, ruling)
             slopes = slope_field(evidence.line, skew_degrees)
             peaks = find_peaks(evidence.line, slopes)

@@ -80,3 +80,8 @@ def test_a_sideways_page_reports_its_rotation(page, rotation):
         assert np.ptp(points[:, 0]) < 1
         x, y = np.rint(points.mean(axis=0)).astype(int)
         assert turned[y - 50 : y + 50, x].mean() < 128
+
+
+def test_close_lines_on_a_large_photo():
+    small = scores.ruled(line_distance=6, staves=4, width=1000)
+    assert_found(scores.paste(scores.blank(4000, 3000), small, 1500, 1000))
