@@ -51,8 +51,6 @@ class Removal:
         """Black symbols on white."""
         if self._sheet.bitonal:
             return self.erase(self._gray)
-        if self._rule == "runs":
-            return blist.binarize(self._gray, self._sheet.column_thresholds) | self.mask()
         return self._ink.black_on_white(self.erase(self._gray))
 
     def erase(self, pixels: Image) -> Image:
@@ -90,7 +88,7 @@ class Removal:
     def _shares(self) -> Image:
         """For each pixel, how much of it gives way to paper, from 0 to 255."""
         if self._rule == "runs":
-            symbols = ~self.symbols()
+            symbols = ~(blist.binarize(self._gray, self._sheet.column_thresholds) | self._runs)
             return cv2.dilate(self._runs, np.ones((3, 1), np.uint8)) & ~symbols  # a pixel more takes the halo
         shares = np.zeros(self._gray.shape, np.uint8)
         for staff in self._staves:
