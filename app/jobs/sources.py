@@ -7,6 +7,7 @@ import zlib
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -86,18 +87,18 @@ class Collection:
                 self.sources.append(Source(name, None, error=_damaged("ZIP file")))
                 return
             self._count(archive.infolist())
-            entries = [(entry.filename.replace("\\", "/"), entry) for entry in archive.infolist()]
-            files = sorted(
-                (pair for pair in entries if pair[0][-1:] != "/"), key=lambda pair: natural(pair[0])
-            )
-            sources = [Source(printable(entry_name), None, name) for entry_name, _ in files]
-            with ThreadPoolExecutor(_UNPACKING_THREADS) as threads:
-                reasons = threads.map(partial(self._take, archive), (entry for _, entry in files), sources)
-                for source, reason in zip(sources, reasons, strict=True):
-                    if reason:
-                        self.skipped.append(Skipped(source=source.name, archive=name, reason=reason))
-                    else:
-                        self.sources.append(source)
+        named = [(entry.filename.replace("\\", "/"), entry) for entry in archive.infolist()]
+        named.sort(key=lambda pair: natural(pair[0]))
+        files = [(entry, Source(printable(text), None, name)) for text, entry in named if text[-1:] != "/"]
+        size = len(files) // _UNPACKING_THREADS + 1
+        batches = [files[start : start + size] for start in range(0, len(files), size)]
+        with ThreadPoolExecutor(_UNPACKING_THREADS) as threads:
+            reasons = list(chain.from_iterable(threads.map(partial(self._take_all, path), batches)))
+        for (_, source), reason in zip(files, reasons, strict=True):
+            if reason:
+                self.skipped.append(Skipped(source=source.name, archive=name, reason=reason))
+            else:
+                self.sources.append(source)
 
     def _count(self, entries: list[zipfile.ZipInfo]) -> None:
         """No entry is unpacked beyond the size that it declares."""
@@ -108,6 +109,11 @@ class Collection:
         if self._bytes > self.settings.max_unpacked_bytes:
             limit = f"{self.settings.max_unpacked_bytes} (STAFFLINE_MAX_UNPACKED_BYTES)"
             raise TooLargeError("zip_too_large", f"The ZIP holds {self._bytes} bytes; the limit is {limit}.")
+
+    def _take_all(self, path: Path, files: list[tuple[zipfile.ZipInfo, Source]]) -> list[SkipReason | None]:
+        """With a reader of its own: in some versions of Python, threads can't share one."""
+        with zipfile.ZipFile(path) as archive:
+            return [self._take(archive, entry, source) for entry, source in files]
 
     def _take(self, archive: zipfile.ZipFile, entry: zipfile.ZipInfo, source: Source) -> SkipReason | None:
         """Give the source its path or its error, or else return the reason for skipping it."""

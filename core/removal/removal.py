@@ -88,8 +88,9 @@ class Removal:
     def _shares(self) -> Image:
         """For each pixel, how much of it gives way to paper, from 0 to 255."""
         if self._rule == "runs":
-            symbols = ~(blist.binarize(self._gray, self._sheet.column_thresholds) | self._runs)
-            return cv2.dilate(self._runs, np.ones((3, 1), np.uint8)) & ~symbols  # a pixel more takes the halo
+            no_symbol = blist.binarize(self._gray, self._sheet.column_thresholds) | self._runs
+            with_halo = cv2.dilate(self._runs, np.ones((3, 1), np.uint8))
+            return cv2.bitwise_and(with_halo, no_symbol)
         shares = np.zeros(self._gray.shape, np.uint8)
         for staff in self._staves:
             for strip in centred_strips(self._gray, staff):
