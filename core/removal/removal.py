@@ -88,7 +88,7 @@ class Removal:
     def _shares(self) -> Image:
         """For each pixel, how much of it gives way to paper, from 0 to 255."""
         if self._rule == "runs":
-            no_symbol = blist.binarize(self._gray, self._sheet.column_thresholds) | self._runs
+            no_symbol = cv2.bitwise_or(blist.binarize(self._gray, self._sheet.column_thresholds), self._runs)
             with_halo = cv2.dilate(self._runs, np.ones((3, 1), np.uint8))
             return cv2.bitwise_and(with_halo, no_symbol)
         shares = np.zeros(self._gray.shape, np.uint8)
